@@ -1,0 +1,3 @@
+from surefoot_host._cli import main
+
+main()

@@ -1,0 +1,43 @@
+"""Writing files so that a failure leaves the old one whole, and users' text stays text."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from surefoot_host._errors import SurefootError
+
+StrPath = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[TextIO]:
+    """A text file that takes the place of `path` only once it has been written in full."""
+    target = Path(path)
+    if target.is_dir():
+        raise SurefootError(f"{target} is a folder; give the name of a file to write.")
+    if target.exists() and not target.is_file():  # a pipe or a device cannot be swapped for another
+        with open(target, "w", encoding="utf-8", newline="") as file:
+            yield file
+        return
+    target = target.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch()
+    except OSError as error:
+        raise SurefootError(f"{path} cannot be written: {error.strerror}.") from error
+    try:
+        with open(draft, "w", encoding="utf-8", errors="replace", newline="") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def spreadsheet_text(text: str) -> str:
+    """`text` as a CSV cell that a spreadsheet will not run as a formula."""
+    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r") else text

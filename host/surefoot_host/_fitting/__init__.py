@@ -1,0 +1,1 @@
+"""Fitting: recordings in, the sections of a profile out."""

@@ -1,0 +1,27 @@
+"""What the pipeline hands back. Times count back from the sample that produced the result."""
+
+
+class Event:
+    """Something that happened `ago_us` before it became known."""
+
+    def __init__(self, name: str, ago_us: int) -> None:
+        self.name = name
+        self.ago_us = ago_us
+
+
+class Stride:
+    """One stride, from a toe-off to the next: a swing, then the stance it leads to. None means unknown."""
+
+    def __init__(self, start_ago_us: int, end_ago_us: int) -> None:
+        self.start_ago_us = start_ago_us
+        self.end_ago_us = end_ago_us
+        self.slope_deg: float | None = None  # this stride alone
+        self.slope_smooth_deg: float | None = None
+        self.slope_trusted = False
+        self.reason = ""  # why the slope is not trusted
+        self.terrain: str | None = None
+        self.terrain_confidence: float | None = None
+        self.terrain_early: str | None = None
+        self.terrain_early_confidence: float | None = None
+        self.ankle_deg: float | None = None
+        self.phase_shares: dict[str, float] | None = None

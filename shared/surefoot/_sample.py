@@ -1,0 +1,48 @@
+"""What the sensors read at one instant."""
+
+# One bit per sensor, for `Sample.faults` and `Sample.clipped`.
+STRAIN = 1
+IMU = 2
+FOOT = 4  # heel and toe cells
+KNEE_LOAD = 8  # force and moment, or front and back cells
+KNEE_ANGLE = 16
+
+IMU_CHANNELS = ("acc_x_mps2", "acc_y_mps2", "acc_z_mps2", "gyro_x_dps", "gyro_y_dps", "gyro_z_dps")
+SAGITTAL_CHANNELS = ("acc_x_mps2", "acc_y_mps2", "gyro_z_dps")
+CHANNELS = (
+    ("strain",) + IMU_CHANNELS + ("heel_n", "toe_n", "force_n", "moment_nm", "front_n", "back_n", "knee_deg")
+)
+
+# Longer pauses count as this long, so that sums of intervals stay small integers on a 32-bit board.
+MAX_DT_US = 60_000_000
+
+
+class Sample:
+    """The readings that are new since the last sample; every other channel is None.
+
+    Time is the interval since the last sample and never a clock reading, so nothing in the core
+    can wrap or lose precision with uptime. A sample may be filled again and reused.
+    """
+
+    def __init__(self, dt_us: int = 0, **channels: float) -> None:
+        self.dt_us = dt_us
+        self.faults = 0  # sensors known to be faulty now
+        self.clipped = 0  # sensors whose reading here is at the end of its range
+        self.strain: float | None = None
+        self.acc_x_mps2: float | None = None
+        self.acc_y_mps2: float | None = None
+        self.acc_z_mps2: float | None = None
+        self.gyro_x_dps: float | None = None
+        self.gyro_y_dps: float | None = None
+        self.gyro_z_dps: float | None = None
+        self.heel_n: float | None = None
+        self.toe_n: float | None = None
+        self.force_n: float | None = None
+        self.moment_nm: float | None = None
+        self.front_n: float | None = None
+        self.back_n: float | None = None
+        self.knee_deg: float | None = None
+        for name, value in channels.items():
+            if name not in CHANNELS:
+                raise TypeError("no channel is called %s; the channels are %s" % (name, ", ".join(CHANNELS)))
+            setattr(self, name, value)
