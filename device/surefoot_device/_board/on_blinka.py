@@ -1,0 +1,47 @@
+"""The board layer on Linux, through adafruit-blinka. The console is standard input and output."""
+
+import os
+import select
+
+from surefoot_device._board.circuit_pins import CircuitPins
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_STDIN = 0
+_STDOUT = 1
+_PIPE_BYTES = 512  # POSIX promises that a ready pipe takes this much without waiting
+
+
+class BlinkaBoard(CircuitPins):
+    runtime = "blinka"
+    chip = "linux"
+    root = ""
+
+    def mask_interrupts(self) -> int:
+        return 0  # Linux allows none, so HX711 pulses do get stretched: an NAU7802 suits it better
+
+    def restore_interrupts(self, state: int) -> None:
+        pass
+
+    def read_console(self) -> bytes:
+        return os.read(_STDIN, _PIPE_BYTES) if select.select([_STDIN], [], [], 0)[0] else b""
+
+    def write_console(self, data: "bytes | bytearray | memoryview") -> int:
+        try:
+            return os.write(_STDOUT, data[:_PIPE_BYTES]) if select.select([], [_STDOUT], [], 0)[1] else 0
+        except OSError:  # the reader has gone, and the wearer is still walking
+            return 0
+
+    def start_watchdog(self, timeout_ms: int) -> "Callable[[], object] | None":
+        return None
+
+    def stop_watchdog(self) -> None:
+        pass
+
+    def free_bytes(self) -> "int | None":
+        return None
+
+    def collect_garbage(self) -> None:
+        pass  # CPython frees as it goes

@@ -1,0 +1,118 @@
+"""The board layer on MicroPython."""
+
+import gc
+import select
+import sys
+import time
+
+import machine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from surefoot_device._board import Bus, PinName
+
+    # The laptop's modules of these names lack MicroPython's functions.
+    _time: Any
+    _gc: Any
+_time = time
+_gc = gc
+
+_I2C_HZ = 400_000
+_I2C_TIMEOUT_US = 3000  # the default of 50 ms would cost the other sensors four samples
+_MAX_READ_BYTES = 64
+# MicroPython cannot stop a watchdog, but these chips can: this is CTRL's alias that clears bits.
+_WATCHDOG_CLEAR = {"rp2040": 0x4005B000, "rp2350": 0x400DB000}
+_WATCHDOG_ENABLE = 1 << 30
+_ESP32_WATCHDOG_PARKED_MS = 7 * 24 * 3600 * 1000
+
+
+class MicroPythonBoard:
+    runtime = "micropython"
+
+    def __init__(self) -> None:
+        self.chip: str = sys.platform
+        if self.chip == "rp2":
+            self.chip = "rp2350" if "RP2350" in getattr(sys.implementation, "_machine", "") else "rp2040"
+        self.root = ""  # a board starts in the root of its flash, whatever that is called
+        self.ticks_us: Callable[[], int] = _time.ticks_us
+        self.sleep_us: Callable[[int], None] = _time.sleep_us
+        self.mask_interrupts: Callable[[], int] = getattr(machine, "disable_irq", int)
+        self.restore_interrupts: Callable[[int], Any] = getattr(machine, "enable_irq", int)
+        self._incoming: Any = select.poll()
+        self._incoming.register(sys.stdin, select.POLLIN)
+        self._outgoing: Any = select.poll()
+        self._outgoing.register(sys.stdout, select.POLLOUT)
+        self._watching = False
+
+    def input(self, pin: "PinName") -> "Callable[[], int]":
+        read: Callable[[], int] = machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP).value
+        return read
+
+    def output(self, pin: "PinName") -> "Callable[[int], object]":
+        write: Callable[[int], object] = machine.Pin(pin, machine.Pin.OUT, value=0).value
+        return write
+
+    def adc(self, pin: "PinName") -> "Callable[[], int]":
+        adc: Any = machine.ADC(machine.Pin(pin))  # a bare channel number would leave the pad sinking current
+        if self.chip == "esp32":
+            adc.atten(adc.ATTN_11DB)  # otherwise it ends at 0.95 V
+        read: Callable[[], int] = adc.read_u16
+        return read
+
+    def pwm(self, pin: "PinName", frequency_hz: int, duty: int = 0) -> "Callable[[int], object]":
+        pwm = machine.PWM(machine.Pin(pin), freq=frequency_hz, duty_u16=duty)
+        write: Callable[[int], object] = pwm.duty_u16
+        return write
+
+    def i2c(self, wires: "dict[str, Any]") -> "Bus":
+        sda, scl = machine.Pin(wires["sda"]), machine.Pin(wires["scl"])
+        bus: Bus = machine.I2C(wires.get("id", 0), sda=sda, scl=scl, freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US)
+        return bus
+
+    def read_console(self) -> bytes:
+        data = b""
+        while len(data) < _MAX_READ_BYTES and _is_ready(self._incoming):
+            byte = sys.stdin.buffer.read(1)
+            if not byte:
+                break
+            data += byte
+        return data
+
+    def write_console(self, data: "bytes | bytearray | memoryview") -> int:
+        # "Ready" promises room for one byte only, so the write that fills an unread port can
+        # still wait, once, for half a second. Without the question, every write would.
+        if not _is_ready(self._outgoing):
+            return 0
+        sys.stdout.buffer.write(data)
+        return len(data)
+
+    def start_watchdog(self, timeout_ms: int) -> "Callable[[], object] | None":
+        if self.chip != "esp32" and self.chip not in _WATCHDOG_CLEAR:
+            return None  # it would reset the board in the middle of the next `flash`
+        self._watching = True
+        feed: Callable[[], object] = machine.WDT(timeout=timeout_ms).feed
+        return feed
+
+    def stop_watchdog(self) -> None:
+        if not self._watching:
+            return
+        self._watching = False
+        if self.chip == "esp32":
+            machine.WDT(timeout=_ESP32_WATCHDOG_PARKED_MS)
+        else:
+            machine.mem32[_WATCHDOG_CLEAR[self.chip]] = _WATCHDOG_ENABLE
+
+    def free_bytes(self) -> "int | None":
+        return int(_gc.mem_free())
+
+    def collect_garbage(self) -> None:
+        gc.collect()
+
+
+def _is_ready(poller: "Any") -> bool:
+    for _ in poller.ipoll(0):  # unlike poll(), this allocates nothing
+        return True
+    return False
