@@ -1,0 +1,132 @@
+"""What the sampling loop calls to report. Nothing here waits for a listener."""
+
+import gc
+import json
+
+from surefoot import __version__
+from surefoot_device._link.stream import Stream, Uptime
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from surefoot._pipeline import Pipeline
+
+    from surefoot import Sample, Stride
+    from surefoot_device._link.stream import Port
+
+_LISTEN_EVERY_US = 50_000
+_MAX_COUNT = 999_999_999
+
+# The name on the line, and the attribute of Stride.
+STRIDE_NUMBERS = (("slope", "slope_deg"), ("smooth", "slope_smooth_deg"), ("ankle", "ankle_deg"))
+STRIDE_WORDS = (("terrain", "terrain"), ("early", "terrain_early"))
+STRIDE_DETAILS = (("confidence", "terrain_confidence"), ("early_confidence", "terrain_early_confidence"))
+SHARE_PREFIX = "share_"
+
+
+def stride_text(stride: "Stride", detailed: bool) -> str:
+    parts = []
+    for name, attribute in STRIDE_NUMBERS + STRIDE_DETAILS if detailed else STRIDE_NUMBERS:
+        value = getattr(stride, attribute)
+        if value is not None:
+            parts.append(("%s=%.6f" if detailed else "%s=%.2f") % (name, value))
+    for name, attribute in STRIDE_WORDS:
+        value = getattr(stride, attribute)
+        if value is not None:
+            parts.append("%s=%s" % (name, value))
+    if detailed and stride.phase_shares:
+        for name, value in stride.phase_shares.items():
+            parts.append("%s%s=%.6f" % (SHARE_PREFIX, name, value))
+    parts.append("trusted=%d ago_us=%d,%d" % (stride.slope_trusted, stride.start_ago_us, stride.end_ago_us))
+    if stride.reason:
+        parts.append("reason=" + stride.reason)
+    return " ".join(parts)
+
+
+class Telemetry:
+    """`about` describes the board in every `hello` line; `root` is the folder that holds the logs' folder."""
+
+    def __init__(self, console: "Port", about: "dict[str, Any]", root: str) -> None:
+        self.about = about
+        self.root = root
+        self.faults: dict[str, int] = {}
+        self.uptime = Uptime()
+        self.streams: list[Stream] = []
+        self._unheard_us = _LISTEN_EVERY_US
+        self._dropped = 0
+        self._blocked = False
+        self._console = self.add_port(console)
+
+    def add_port(self, port: "Port") -> Stream:
+        stream = Stream(port, self.uptime)
+        self.streams.append(stream)
+        stream.send("hello", self._hello())
+        return stream
+
+    def update(self, sample: "Sample", pipeline: "Pipeline", stride: "Stride | None") -> None:
+        """Call after every update of the pipeline, with the sample as the sensors gave it."""
+        uptime = self.uptime
+        uptime.micros += sample.dt_us
+        new_second = uptime.micros >= 1_000_000
+        if new_second:
+            uptime.seconds += uptime.micros // 1_000_000
+            uptime.micros %= 1_000_000
+        for stream in self.streams:
+            if stream.batch is not None:
+                stream.add_sample(stream.batch, sample, pipeline)
+            if stream.wants_events:
+                for event in pipeline.events:
+                    stream.send("event", "%s %d" % (event.name, event.ago_us))
+            if stride is not None:
+                stream.send("stride", stride_text(stride, stream.wants_events))
+            elif stream.unsent:
+                stream.push()
+        if new_second:
+            self._each_second()
+        self._unheard_us += sample.dt_us
+        if self._unheard_us >= _LISTEN_EVERY_US:
+            self._unheard_us = 0
+            self._listen()
+
+    def fault(self, name: str, detail: str = "") -> None:
+        """Call once when a fault begins. `name` has no spaces."""
+        count = self.faults[name] = min(self.faults.get(name, 0) + 1, _MAX_COUNT)
+        for stream in self.streams:
+            stream.send("fault", "%s %d %s" % (name, count, " ".join(detail.split())))
+
+    def flush(self) -> None:
+        """Sends what the ports will take now. Call before the firmware stops."""
+        for stream in self.streams:
+            stream.send_batch()
+            while stream.unsent and stream.push():
+                pass
+
+    def _each_second(self) -> None:
+        # A console that nobody asked anything of is simply not in use, which is no fault.
+        console = self._console
+        blocked = console.dropped > self._dropped and (console.wants_events or console.wants_status)
+        self._dropped = console.dropped
+        if blocked and not self._blocked:
+            self.fault("usb-blocked", "the port is open but not being read")
+        self._blocked = blocked
+        for stream in self.streams:
+            if stream.wants_status:
+                stream.send("status", json.dumps(self._status()))
+
+    def _listen(self) -> None:
+        for stream in self.streams:
+            request = stream.request()
+            if request is not None and request[0] == "send":
+                stream.subscribe(request[1].split())
+                stream.send("hello", self._hello())
+
+    def _hello(self) -> str:
+        hello = self._status()
+        hello["version"] = __version__
+        hello.update(self.about)
+        return json.dumps(hello)
+
+    def _status(self) -> "dict[str, Any]":
+        mem_free = getattr(gc, "mem_free", None)  # CPython has none
+        return {"free_bytes": mem_free() if mem_free else None, "faults": self.faults}

@@ -1,0 +1,1 @@
+"""Talking to a board: doctor, calibrate, record, monitor and pull."""
