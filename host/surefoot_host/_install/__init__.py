@@ -1,0 +1,1 @@
+"""Putting Surefoot on a board, and testing it there."""

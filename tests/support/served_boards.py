@@ -1,0 +1,176 @@
+"""Boards behind a loopback socket, for real mpremote and pyserial. Each has a `port` to pass as --port."""
+
+import os
+import select
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from runtimes import native_command
+
+_BOOT = """
+import os, sys, vfs
+vfs.umount("/")
+vfs.mount(vfs.VfsPosix({folder!r}), "/")
+os.chdir("/")
+sys.path[:] = ["", ".frozen", "/lib"]
+del os, sys, vfs
+{boot}
+if {run_main} and "main.py" in __import__("os").listdir("/"):
+    try:
+        exec(open("main.py").read())
+    except BaseException as error:
+        __import__("sys").print_exception(error)
+"""
+_RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
+
+
+class NativeBoard:
+    """Native MicroPython whose whole file system is `folder`. Use it in a `with` block.
+
+    `boot` is code to run at every start. As on a board, main.py runs too, unless the reset came from the raw REPL.
+    Set `cut_after_bytes` to have the power fail once that much more has been sent to the board.
+    """
+
+    def __init__(self, folder, *, heap_kb=256, boot=""):
+        self.folder = Path(folder)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.cut_after_bytes = None
+        self.received_bytes = 0
+        self._command = native_command(heap_kb)
+        self._boot = boot
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
+        self._client = None
+        self._stopping = False
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+
+    def __enter__(self):
+        self._start(raw=False)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stopping = True
+        self._thread.join()
+        self._hang_up()
+        self._stop()
+        self._listener.close()
+
+    def _start(self, raw):
+        import pty
+        import termios
+
+        self._terminal, child = pty.openpty()
+        modes = termios.tcgetattr(child)
+        modes[0] = 0
+        modes[1] &= ~termios.OPOST
+        modes[3] = (
+            termios.ISIG | termios.NOFLSH
+        )  # Ctrl-C interrupts running code, and nothing else is special
+        modes[6][termios.VSUSP] = modes[6][termios.VQUIT] = b"\0"
+        termios.tcsetattr(child, termios.TCSANOW, modes)
+        boot = _BOOT.format(folder=str(self.folder), boot=self._boot, run_main=not raw)
+        own_terminal = ["setsid", "--ctty"]
+        self._process = subprocess.Popen(
+            [*own_terminal, *self._command, "-i", "-c", boot], stdin=child, stdout=child, stderr=child
+        )
+        os.close(child)
+        self._raw = raw
+        self._tail = b""
+        if raw:
+            self._read_until(b">>> ")
+            os.write(self._terminal, b"\x01")
+            self._read_until(_RAW_PROMPT)
+            self._send(_RAW_PROMPT)
+
+    def _stop(self):
+        self._process.kill()
+        self._process.wait()
+        os.close(self._terminal)
+
+    def _read_until(self, ending):
+        seen = b""
+        while not seen.endswith(ending):
+            seen += os.read(self._terminal, 4096)
+
+    def _serve(self):
+        while not self._stopping:
+            outside = self._client or self._listener
+            ready = select.select([self._terminal, outside], [], [], 0.05)[0]
+            if self._terminal in ready:
+                self._from_board()
+            elif self._listener in ready:
+                self._client = self._listener.accept()[0]
+                self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            elif ready:
+                self._to_board()
+
+    def _from_board(self):
+        try:
+            output = os.read(self._terminal, 4096)
+        except OSError:  # a soft reset ends the process
+            self._stop()
+            self._send(b"MPY: soft reboot\r\n")
+            self._start(self._raw)
+            return
+        self._tail = (self._tail + output)[-64:]
+        if self._tail.endswith((_RAW_PROMPT, b"\n>>> ")):
+            self._raw = self._tail.endswith(_RAW_PROMPT)
+        self._send(output)
+
+    def _to_board(self):
+        data = b""
+        with suppress(OSError):
+            data = self._client.recv(1024)
+        if not data:
+            return self._hang_up()
+        self.received_bytes += len(data)
+        if self.cut_after_bytes is not None:
+            self.cut_after_bytes -= len(data)
+            if self.cut_after_bytes <= 0:
+                self.cut_after_bytes = None
+                self._hang_up()
+                self._stop()
+                return self._start(raw=False)
+        os.write(self._terminal, data)
+
+    def _send(self, data):
+        if self._client:
+            with suppress(OSError):
+                self._client.sendall(data)
+
+    def _hang_up(self):
+        if self._client:
+            self._client.close()
+        self._client = None
+
+
+@contextmanager
+def emulated_pico(firmware):
+    """The port of official MicroPython on an emulated RP2040, with an empty file system."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        number = probe.getsockname()[1]
+    command = ["micropython", "--board", "pico", "--image", str(firmware), "--tcp-port", str(number)]
+    with subprocess.Popen(
+        [sys.executable, "-m", "rp2040py", *command], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL
+    ) as process:
+        try:
+            _wait_for_prompt(number, process)
+            yield f"socket://127.0.0.1:{number}"
+        finally:
+            process.kill()
+
+
+def _wait_for_prompt(number, process):
+    for _ in range(120):
+        with suppress(OSError), socket.create_connection(("127.0.0.1", number), timeout=2) as connection:
+            connection.sendall(b"\r")
+            if connection.recv(256):
+                return
+        with suppress(subprocess.TimeoutExpired):
+            raise AssertionError(f"the emulator ended with code {process.wait(1)}")
+    raise AssertionError("the emulated Pico never reached its prompt")
