@@ -89,6 +89,11 @@ class Stream:
                 self._queued_bytes -= len(self.unsent)
         return taken > 0
 
+    def flush(self) -> None:
+        self.send_batch()
+        while self.unsent and self.push():
+            pass
+
     def request(self) -> "list[str] | None":
         """The kind and body of the next whole request, if one has come."""
         if b"\n" not in self._heard:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from surefoot._pipeline import Pipeline
 
     from surefoot import Sample, Stride
+    from surefoot_device._link.log import Log
     from surefoot_device._link.stream import Port
 
 _LISTEN_EVERY_US = 50_000
@@ -53,6 +54,7 @@ class Telemetry:
         self.faults: dict[str, int] = {}
         self.uptime = Uptime()
         self.streams: list[Stream] = []
+        self.log: Log | None = None
         self._unheard_us = _LISTEN_EVERY_US
         self._dropped = 0
         self._blocked = False
@@ -98,11 +100,13 @@ class Telemetry:
     def flush(self) -> None:
         """Sends what the ports will take now. Call before the firmware stops."""
         for stream in self.streams:
-            stream.send_batch()
-            while stream.unsent and stream.push():
-                pass
+            stream.flush()
+        if self.log is not None:
+            self.log.close()
 
     def _each_second(self) -> None:
+        if self.log is not None and self.log.is_over():
+            self.log.close()
         # A console that nobody asked anything of is simply not in use, which is no fault.
         console = self._console
         blocked = console.dropped > self._dropped and (console.wants_events or console.wants_status)
@@ -117,9 +121,17 @@ class Telemetry:
     def _listen(self) -> None:
         for stream in self.streams:
             request = stream.request()
-            if request is not None and request[0] == "send":
-                stream.subscribe(request[1].split())
-                stream.send("hello", self._hello())
+            if request is not None:
+                self._obey(stream, request[0], request[1])
+
+    def _obey(self, stream: Stream, kind: str, body: str) -> None:
+        if kind == "send":
+            stream.subscribe(body.split())
+            stream.send("hello", self._hello())
+        elif kind == "log":
+            from surefoot_device._link.log import answer
+
+            stream.send("log", answer(self, body))
 
     def _hello(self) -> str:
         hello = self._status()

@@ -1,0 +1,79 @@
+"""The Nordic UART service on MicroPython's `bluetooth`."""
+
+import bluetooth
+
+from surefoot_device._link import ble
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_IRQ_CONNECT = 1
+_IRQ_DISCONNECT = 2
+_IRQ_WRITTEN = 3
+_IRQ_MTU_EXCHANGED = 21
+_WRITE = 0x0C  # with or without a response
+_NOTIFY = 0x10
+_MTU_BYTES = 247
+_HEADER_BYTES = 3
+_ADVERTISE_EVERY_US = 250_000
+
+
+class MicroPythonRadio:
+    def __init__(self, name: str) -> None:
+        self.packet_bytes = ble.SMALLEST_PACKET_BYTES
+        self._name = name
+        self._connection: int | None = None
+        self._advertising = False
+        self._written = False
+        self._ble: Any = bluetooth.BLE()
+        self._ble.active(True)
+        try:
+            self._ble.config(mtu=_MTU_BYTES)
+        except (OSError, ValueError):
+            pass  # a stack with a fixed MTU
+        self._ble.irq(self._on_event)
+        uuid = bluetooth.UUID
+        service = uuid(ble.SERVICE), ((uuid(ble.FROM_BOARD), _NOTIFY), (uuid(ble.TO_BOARD), _WRITE))
+        ((self._out, self._in),) = self._ble.gatts_register_services((service,))
+        self._ble.gatts_set_buffer(
+            self._in, ble.RECEIVE_BYTES, True
+        )  # by default each write replaces the last
+
+    def connected(self) -> bool:
+        if self._connection is None and not self._advertising:
+            data, response = ble.advertisement(self._name)
+            self._advertising = True
+            try:
+                self._ble.gap_advertise(_ADVERTISE_EVERY_US, adv_data=data, resp_data=response)
+            except OSError:
+                self._advertising = False
+        return self._connection is not None
+
+    def read(self) -> bytes:
+        if not self._written:
+            return b""
+        self._written = False
+        return bytes(self._ble.gatts_read(self._in))
+
+    def notify(self, packet: bytes) -> bool:
+        connection = self._connection
+        if connection is None:
+            return False
+        try:
+            self._ble.gatts_notify(connection, self._out, packet)
+        except OSError:  # ENOMEM when sending too fast, or the link has just gone
+            return False
+        return True
+
+    def _on_event(self, event: int, data: "Any") -> None:
+        if event == _IRQ_CONNECT:
+            self._connection = data[0]
+        elif event == _IRQ_DISCONNECT:
+            self._connection = None
+            self._advertising = False
+            self.packet_bytes = ble.SMALLEST_PACKET_BYTES
+        elif event == _IRQ_WRITTEN:
+            self._written = True
+        elif event == _IRQ_MTU_EXCHANGED:
+            self.packet_bytes = data[1] - _HEADER_BYTES

@@ -1,0 +1,136 @@
+"""Logs on the board: the lines of the stream, appended to `logs/NUMBER.sf` one whole block at a time."""
+
+import json
+import os
+from binascii import b2a_base64
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from surefoot_device._link.telemetry import Telemetry
+
+BLOCK_BYTES = 4096  # what flash erases at once
+RESERVED_BYTES = 32_768  # left free, so that a new profile can still be flashed
+_CHUNK_BYTES = 1536
+_SUFFIX = ".sf"
+
+
+class Log:
+    """A port that is a file. `seconds` is how long to log for, or 0 until the disk is full."""
+
+    def __init__(self, telemetry: "Telemetry", labels: "dict[str, Any]", seconds: int) -> None:
+        try:
+            os.mkdir(_folder(telemetry))
+        except OSError:
+            pass  # it exists, or the calls below give the reason
+        disk = os.statvfs(_folder(telemetry))
+        self._room_bytes = disk[1] * disk[4] - RESERVED_BYTES
+        if self._room_bytes < BLOCK_BYTES:
+            raise OSError("the disk is full")
+        self.number = max([0] + _numbers(telemetry)) + 1
+        self._block = bytearray(BLOCK_BYTES)
+        self._size = 0
+        self._failure = ""
+        self._last_second = telemetry.uptime.seconds + seconds if seconds else None
+        self._telemetry = telemetry
+        self._file = open(_path(telemetry, self.number), "wb")  # noqa: SIM115 (open until the walk ends)
+        self._stream = telemetry.add_port(self)
+        self._stream.send("labels", json.dumps(labels))
+        self._stream.subscribe(["samples"])
+
+    def read(self) -> bytes:
+        return b""
+
+    def write(self, data: bytes) -> int:
+        taken = min(len(data), BLOCK_BYTES - self._size)
+        self._block[self._size : self._size + taken] = memoryview(data)[:taken]
+        self._size += taken
+        if self._size == BLOCK_BYTES:
+            self._save_block()
+        return taken
+
+    def is_over(self) -> bool:
+        late = self._last_second is not None and self._telemetry.uptime.seconds > self._last_second
+        return late or bool(self._failure)
+
+    def close(self) -> None:
+        self._stream.flush()
+        self._save_block()
+        self._telemetry.streams.remove(self._stream)
+        self._telemetry.log = None
+        try:
+            self._file.close()
+        except OSError as error:
+            self._failure = self._failure or str(error)
+        if self._failure:
+            self._telemetry.fault("log-stopped", self._failure)
+
+    def _save_block(self) -> None:
+        size, self._size = self._size, 0
+        self._room_bytes -= size
+        if self._room_bytes < 0:
+            self._failure = "the disk is full"
+        if self._failure:
+            return
+        try:
+            if self._file.write(memoryview(self._block)[:size]) != size:
+                self._failure = "the disk is full"
+            self._file.flush()  # only now would the block outlive a power cut
+        except OSError as error:
+            self._failure = str(error)
+
+
+def start_log(telemetry: "Telemetry") -> None:
+    """Logs from now on, without labels. A board that cannot says so and carries on."""
+    try:
+        telemetry.log = Log(telemetry, {}, 0)
+    except OSError as error:
+        telemetry.fault("log-stopped", str(error))
+
+
+def answer(telemetry: "Telemetry", body: str) -> str:
+    """Carries out a `log` request. The answer repeats the request, with the result or an `error` added."""
+    order: dict[str, Any] = {}
+    try:
+        order.update(json.loads(body))
+        if telemetry.log is not None:
+            telemetry.log.close()
+        order.update(_carry_out(telemetry, order))
+    except (OSError, ValueError, KeyError, TypeError, MemoryError) as error:
+        order["error"] = str(error)
+    return json.dumps(order)
+
+
+def _carry_out(telemetry: "Telemetry", order: "dict[str, Any]") -> "dict[str, Any]":
+    if order["do"] == "start":
+        telemetry.log = Log(telemetry, order["labels"], int(order["seconds"]))
+        return {"number": telemetry.log.number}
+    if order["do"] == "list":
+        return {"logs": [[number, os.stat(_path(telemetry, number))[6]] for number in _numbers(telemetry)]}
+    if order["do"] == "read":
+        with open(_path(telemetry, order["number"]), "rb") as file:
+            file.seek(order["offset"])
+            return {"data": b2a_base64(file.read(_CHUNK_BYTES)).decode().strip()}
+    if order["do"] == "erase":
+        if order["number"] in _numbers(telemetry):  # the request may be a repeat
+            os.remove(_path(telemetry, order["number"]))
+        return {}
+    raise ValueError("this firmware does not know that request")
+
+
+def _folder(telemetry: "Telemetry") -> str:
+    return telemetry.root.rstrip("/") + "/logs"
+
+
+def _path(telemetry: "Telemetry", number: int) -> str:
+    return "%s/%04d%s" % (_folder(telemetry), number, _SUFFIX)
+
+
+def _numbers(telemetry: "Telemetry") -> "list[int]":
+    try:
+        names = os.listdir(_folder(telemetry))
+    except OSError:
+        return []
+    stems = [name[: -len(_SUFFIX)] for name in names if name.endswith(_SUFFIX)]
+    return sorted(int(stem) for stem in stems if stem.isdigit() and stem == "%04d" % int(stem))
