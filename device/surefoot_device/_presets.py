@@ -28,7 +28,7 @@ def preset(name: str = "pico") -> "dict[str, Any]":
         "watchdog": {"timeout_ms": 4000},
     }
     if name == "pico-w":
-        wiring["ble"] = {}
+        wiring["bluetooth"] = "Surefoot"
     return wiring
 
 

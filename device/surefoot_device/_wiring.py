@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 FORMAT = "surefoot-wiring"
 VERSION = 1
 
-_SECTIONS = ("channels", "i2c", "imu", "outputs", "ble", "log", "watchdog")
+_SECTIONS = ("channels", "i2c", "imu", "outputs", "watchdog")
 _PINS_OF_CHIP = {"hx711": ("data", "clock"), "nau7802": (), "adc": ("pin",)}
 _IMU_CHOICES = {
     "optional": (True, False),
@@ -35,17 +35,21 @@ def parse_wiring(text: str) -> "Wiring":
 
 
 def check_wiring(wiring: "Any") -> "Wiring":
-    """`wiring` itself, or a WiringError. The contents of outputs, ble and log are checked where used."""
+    """`wiring` itself, or a WiringError. The contents of outputs are checked where used."""
     if not isinstance(wiring, dict) or wiring.get("format") != FORMAT:
         raise WiringError('it is not a Surefoot wiring file, which has "format": "%s"' % FORMAT)
     if wiring.get("version") != VERSION:
         raise WiringError(
             "it has format version %s and this Surefoot reads %d" % (wiring.get("version"), VERSION)
         )
-    _check_keys("the file", wiring, ("format", "version") + _SECTIONS)
+    _check_keys("the file", wiring, ("format", "version", "bluetooth", "log") + _SECTIONS)
     for name in _SECTIONS:
         if not isinstance(wiring.get(name, {}), dict):
             raise WiringError("%s must be an object, in { }" % name)
+    if not isinstance(wiring.get("bluetooth", ""), str):
+        raise WiringError("bluetooth must be the name that the board goes by, in quotes")
+    if not isinstance(wiring.get("log", False), bool):
+        raise WiringError("log must be true or false")
     channels = wiring.get("channels", {})
     if not channels and "imu" not in wiring:
         raise WiringError("it names no sensor: add channels or imu")
