@@ -1,0 +1,185 @@
+"""The fixed-point back end, in viper. plain.py says what each method does.
+
+CircuitPython cannot compile this file, so nothing else may be put in it. Viper's integers have 32
+bits and wrap in silence: every value is clamped where it comes in, and the comments give the bound
+that follows. tests/shared/slope/test_fixed_point.py runs the worst cases with checked integers.
+"""
+
+from array import array
+
+import micropython
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from surefoot._slope.cutter import Cycle
+    from surefoot._slope.trace import Trace
+
+    ptr16 = ptr32 = Any
+
+_POINTS = const(64)
+_FULL = const(0x1FFFF)  # a sample at full scale, 2^17
+_LIMIT = const(0xFFFF)  # a point of a cycle, 2^16
+_ONE = const(0x4000)  # 1.0 in a normalised cycle, and the largest weight of a kernel, 2^14
+
+
+@micropython.viper
+def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32) -> None:
+    """`job` holds the last sample's index, the exponent of full scale, the pivot, taps, and three times."""
+    last = job[0]
+    full_exponent = job[1]
+    pivot = job[2]
+    taps = job[3]
+    time = job[4] << 7  # strides last under 2^23 us, so 2^30 in these 128ths of a microsecond
+    step = 0
+    if pivot:
+        step = ((job[5] - job[4]) << 7) // (pivot * taps)
+        time += step >> 1
+    at = -1
+    after_us = -1
+    before_us = after = before = point = 0
+    while point < _POINTS:
+        if point == pivot:
+            from_us = job[5] if pivot else job[4]
+            step = ((job[6] - from_us) << 7) // ((_POINTS - pivot) * taps)
+            time = (from_us << 7) + (step >> 1)
+        total = 0
+        tap = taps
+        while tap:
+            time_us = time >> 7
+            while (after_us <= time_us or at < 1) and at < last:
+                at += 1
+                before_us = after_us
+                before = after
+                after_us = times[at]
+                # Reading the float's own bits spares the sampling loop a conversion, and its garbage.
+                bits = floats[at]
+                shift = full_exponent + 133 - ((bits >> 23) & 0xFF)
+                if shift < 7:
+                    after = _FULL
+                elif shift > 24:
+                    after = 0
+                else:
+                    after = ((((bits & 0x7FFFFF) | 0x800000) >> (shift - 1)) + 1) >> 1
+                if (bits >> 31) & 1:
+                    after = 0 - after
+            span_us = after_us - before_us
+            if time_us >= after_us or span_us >= 0x40000:
+                total += after
+            else:  # 2^18 us << 12, then a rise of 2^18 times a share of 2^12: 2^30 both
+                share = (((time_us - before_us) << 12) + (span_us >> 1)) // span_us
+                total += before + (((after - before) * share + 0x800) >> 12)
+            time += step
+            tap -= 1
+        out[point] = total if taps == 1 else total // taps
+        point += 1
+
+
+@micropython.viper
+def _swing_and_peak(values: ptr32, first: int, last: int, out: ptr32) -> None:
+    peak = values[0]
+    point = 1
+    while point < _POINTS:
+        if values[point] > peak:
+            peak = values[point]
+        point += 1
+    total = (last - first) >> 1
+    point = first
+    while point < last:
+        total += values[point]
+        point += 1
+    out[0] = total // (last - first)
+    out[1] = peak - out[0]
+
+
+@micropython.viper
+def _scale(values: ptr32, zero: int, unit: int) -> None:
+    point = 0
+    while point < _POINTS:
+        value = values[point] - zero
+        if value > _LIMIT:
+            value = _LIMIT
+        elif value < 0 - _LIMIT:
+            value = 0 - _LIMIT
+        values[point] = ((value << 14) + (unit >> 1)) // unit  # 2^30, and under 2^22 once divided
+        point += 1
+
+
+@micropython.viper
+def _subtract(values: ptr32, template: ptr32) -> int:
+    energy = 0
+    point = 0
+    while point < _POINTS:
+        value = values[point] - template[point]
+        if value > _LIMIT:
+            value = _LIMIT
+        elif value < 0 - _LIMIT:
+            value = 0 - _LIMIT
+        values[point] = value
+        value = (value + 1) >> 1
+        energy += (value * value + 64) >> 7  # 2^30, then 64 terms of 2^23
+        point += 1
+    return int(energy)
+
+
+@micropython.viper
+def _dot(values: ptr32, kernel: ptr16) -> int:
+    total = 0
+    point = 0
+    while point < _POINTS:
+        total += (values[point] * (kernel[point] - _ONE) + 64) >> 7  # 2^30, then 64 terms of 2^23
+        point += 1
+    return int(total)
+
+
+class Shape:
+    STEPS_PER_SAMPLE = 3
+
+    def __init__(self, full_scale: int, pivot: int, taps: int) -> None:
+        exponent = 0
+        while 1 << exponent < full_scale:
+            exponent += 1
+        self._counts = (_FULL + 1) >> exponent  # per unit of the signal
+        self._job = array("i", (0, exponent, pivot, taps, 0, 0, 0))
+        self._levels = array("i", (0, 0))
+        self._values = array("i", bytes(4 * _POINTS))
+
+    @staticmethod
+    def template(values: "Sequence[float]") -> "array[int]":
+        return array("i", [round(max(-8, min(8, value)) * _ONE) for value in values])
+
+    @staticmethod
+    def kernel(weights: "Sequence[float]") -> "tuple[array[int], float]":
+        """The weights, raised by _ONE since viper reads 16 bits unsigned, and what a count of `_dot` is worth."""
+        largest = max(max(weights), -min(weights)) or 1.0
+        return array("H", [round(weight / largest * _ONE) + _ONE for weight in weights]), largest / (1 << 21)
+
+    def resample(self, trace: "Trace", channel: int, cycle: "Cycle") -> None:
+        job = self._job
+        job[0] = trace.count - 1
+        job[4] = cycle.start_us
+        job[5] = cycle.loaded_us
+        job[6] = cycle.end_us
+        _resample(trace.times_us, trace.channels[channel], self._values, job)
+
+    def normalise(self, first: int, last: int) -> tuple[float, float]:
+        levels, counts = self._levels, self._counts
+        _swing_and_peak(self._values, first, last, levels)
+        zero, height = levels[0], max(levels[1], counts >> 4)
+        _scale(self._values, zero, height)
+        return zero / counts, height / counts
+
+    def divide(self, unit: int) -> None:
+        _scale(self._values, 0, unit * self._counts)
+
+    def subtract(self, template: "array[int]") -> float:
+        return float(_subtract(self._values, template) / (1 << 19))
+
+    def dot(self, kernel: "tuple[array[int], float]") -> float:
+        return float(_dot(self._values, kernel[0]) * kernel[1])
+
+    def values(self) -> list[float]:
+        return [value / _ONE for value in self._values]
