@@ -12,7 +12,6 @@ from mpremote.transport_serial import SerialTransport
 
 from surefoot_host._errors import SurefootError
 
-_SILENCE_S = 60  # the longest that a board may work without printing
 _CHUNK_BYTES = 1024
 
 
@@ -46,10 +45,10 @@ class Repl:
             self._transport.serial.write(b"\x04")
             self._transport.read_until(1, b"soft reboot", timeout_overall=2)
 
-    def run(self, code: str) -> str:
-        """What `code` prints."""
+    def run(self, code: str, silence_s: float = 120) -> str:
+        """What `code` prints. The board counts as lost once it has printed nothing for `silence_s`."""
         with self._talking():
-            output, traceback = self._transport.exec_raw(code, timeout=_SILENCE_S)
+            output, traceback = self._transport.exec_raw(code, timeout=silence_s)
         if traceback:
             raise BoardRaised(traceback.decode(errors="replace"))
         return str(output.decode(errors="replace")).replace("\r\n", "\n")

@@ -1,0 +1,21 @@
+from typing import Annotated
+
+import typer
+
+from surefoot_host._cli.terminal import printable
+
+
+def command(
+    port: Annotated[
+        str | None, typer.Option(help="The board's serial port, or `auto`. Default: this computer's Python.")
+    ] = None,
+) -> None:
+    """Run the portable tests here, or on a MicroPython board."""
+    from surefoot_host._install import run_tests
+
+    outcomes = run_tests(port=port)
+    failed = [outcome for outcome in outcomes if outcome.failure]
+    for outcome in failed:
+        print(printable(f"FAILED {outcome.name}\n{outcome.failure.rstrip()}\n"))
+    print(f"{len(outcomes) - len(failed)} passed, {len(failed)} failed")
+    raise typer.Exit(bool(failed))

@@ -1,0 +1,53 @@
+"""Which modules one board needs for one wiring and one profile."""
+
+from pathlib import Path
+from typing import Any
+
+from surefoot_host._install import sources
+from surefoot_host._install.targets import Facts
+from surefoot_host._profiles import Profile
+
+
+def needed_modules(facts: Facts, wiring: dict[str, Any], profile: Profile) -> dict[str, Path]:
+    """All that the firmware can import, less what it never will here. A module named nowhere below is kept."""
+    modules = sources.all_modules()
+    used = (
+        _used_by_runtime(facts.runtime, facts.has_ulab) | _used_by_wiring(wiring) | _used_by_profile(profile)
+    )
+    roots = ["surefoot_device", *(["surefoot._slope.known"] if "slope" in profile else [])]
+    needed = sources.imported_by(roots, modules, [name for name in used if not used[name]])
+    return {name: modules[name] for name in sorted(needed)}
+
+
+def micropython_modules() -> dict[str, Path]:
+    """What any MicroPython board could need, whatever its wiring and profile."""
+    modules = sources.all_modules()
+    used = _used_by_runtime("micropython", has_ulab=True)
+    needed = sources.imported_by(["surefoot_device"], modules, [name for name in used if not used[name]])
+    return {name: modules[name] for name in sorted(needed)}
+
+
+def _used_by_runtime(runtime: str, has_ulab: bool) -> dict[str, bool]:
+    micropython = runtime == "micropython"
+    return {
+        "surefoot._slope.arrays": has_ulab,
+        "surefoot._slope.fixed_viper": micropython,
+        "surefoot_device._board.on_blinka": False,
+        "surefoot_device._board.on_circuitpython": not micropython,
+        "surefoot_device._board.on_micropython": micropython,
+        "surefoot_device._drivers.hx711_viper": micropython,
+        "surefoot_device._link.ble_circuitpython": not micropython,
+        "surefoot_device._link.ble_micropython": micropython,
+    }
+
+
+def _used_by_wiring(wiring: dict[str, Any]) -> dict[str, bool]:
+    chips = {channel["chip"] for channel in wiring.get("channels", {}).values()}
+    return {
+        **{f"surefoot_device._drivers.{chip}": chip in chips for chip in ("adc", "hx711", "nau7802")},
+        "surefoot_device._drivers.imu": "imu" in wiring,
+    }
+
+
+def _used_by_profile(profile: Profile) -> dict[str, bool]:
+    return {}

@@ -1,0 +1,109 @@
+"""The code that goes on a board: where it is, which modules import which, and compiling it."""
+
+import ast
+import re
+import subprocess
+import tempfile
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+
+import surefoot
+import surefoot_device
+from surefoot._slope import backend
+
+PACKAGES = {
+    "surefoot": Path(surefoot.__file__).parent,
+    "surefoot_device": Path(surefoot_device.__file__).parent,
+}
+
+
+def shipped(path: str) -> Path:
+    """A file or folder of the repository that lies outside the packages. A wheel carries a copy."""
+    here = Path(__file__).resolve().parent
+    checkout = here.parents[2]
+    return (checkout if here.parents[1].name == "host" else here / "shipped") / path
+
+
+def all_modules() -> dict[str, Path]:
+    """Every module of the core and the firmware, by its dotted name."""
+    modules = {}
+    for folder in PACKAGES.values():
+        for path in sorted(folder.rglob("*.py")):
+            parts = path.relative_to(folder.parent).with_suffix("").parts
+            modules[".".join(parts).removesuffix(".__init__")] = path
+    return modules
+
+
+def imported_by(roots: Iterable[str], modules: Mapping[str, Path], unused: Collection[str] = ()) -> set[str]:
+    """`roots` and all that they import. An import inside a function is not followed into `unused`."""
+    prefixes = tuple(f"{name}." for name in unused)
+    needed: set[str] = set()
+    waiting = list(roots)
+    while waiting:
+        name = waiting.pop()
+        if name in needed or name not in modules:
+            continue
+        needed.add(name)
+        if name == backend.__name__:  # the one module that imports by computed names
+            waiting += {f"surefoot._slope.{choice}" for choice in backend.NAMES}.difference(unused)
+        waiting.append(name.rpartition(".")[0])
+        for other, lazy in _imports(ast.parse(modules[name].read_bytes()), lazy=False):
+            if not (lazy and f"{other}.".startswith(prefixes)):
+                waiting.append(other)
+    return needed
+
+
+def _imports(node: ast.AST, lazy: bool) -> Iterator[tuple[str, bool]]:
+    if isinstance(node, ast.Import):
+        yield from ((alias.name, lazy) for alias in node.names)
+    elif isinstance(node, ast.ImportFrom) and node.module:
+        yield node.module, lazy
+        yield from ((f"{node.module}.{alias.name}", lazy) for alias in node.names)
+    elif not isinstance(node, ast.expr):
+        for_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+        for child in node.orelse if isinstance(node, ast.If) and for_types else ast.iter_child_nodes(node):
+            yield from _imports(child, lazy or isinstance(node, ast.FunctionDef))
+
+
+def board_path(name: str, source: Path) -> str:
+    """Where a module belongs, below a folder on the import path."""
+    return name.replace(".", "/") + ("/__init__.py" if source.name == "__init__.py" else ".py")
+
+
+def build(modules: Mapping[str, Path], mpy_version: int) -> dict[str, bytes]:
+    """The files for these modules: compiled if the board reads what our compiler writes, else source."""
+    files = {}
+    compiling = mpy_version == compiler_version()
+    for name, source in sorted(modules.items()):
+        path, text = board_path(name, source), source.read_bytes()
+        compiled = _compile(path, text) if compiling else None
+        files[path.removesuffix(".py") + ".mpy" if compiled else path] = compiled or text
+    return files
+
+
+@cache
+def compiler_version() -> int | None:
+    """The .mpy version that mpy-cross writes, or None if it cannot run on this computer."""
+    try:
+        found = re.search(rb"mpy v(\d+)", _mpy_cross("--version").stdout)
+    except (OSError, SystemExit):  # its package exits on import if the binary is missing
+        return None
+    return int(found[1]) if found else None
+
+
+@cache
+def _compile(path: str, text: bytes) -> bytes | None:
+    """None for viper code: machine code ties a file to one chip and release, so the board compiles that."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, output = Path(folder, "module.py"), Path(folder, "module.mpy")
+        source.write_bytes(text)
+        done = _mpy_cross("-s", path, "-o", str(output), str(source))
+        return None if done.returncode else output.read_bytes()
+
+
+def _mpy_cross(*arguments: str) -> subprocess.CompletedProcess[bytes]:
+    import mpy_cross
+
+    mpy_cross.fix_perms()
+    return subprocess.run([mpy_cross.mpy_cross, *arguments], capture_output=True)

@@ -1,0 +1,54 @@
+"""The wiring file that a flash leaves on the board."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from surefoot_device._presets import PRESETS, preset
+from surefoot_device._wiring import WiringError, parse_wiring
+from surefoot_host._errors import SurefootError, warn
+from surefoot_host._files import StrPath
+
+Wiring = dict[str, Any]
+
+_MAX_WIRING_BYTES = 20_000
+
+
+def load_wiring(choice: StrPath) -> Wiring:
+    """The wiring in a file, or the preset of that name."""
+    if choice in PRESETS and not Path(choice).is_file():
+        return preset(str(choice))
+    try:
+        with open(choice, "rb") as file:
+            return wiring_in(file.read(_MAX_WIRING_BYTES + 1))
+    except OSError as error:
+        raise SurefootError(
+            f"{choice} is not a preset ({', '.join(PRESETS)}), and as a file it cannot be read: {error.strerror}."
+        ) from error
+    except WiringError as error:
+        raise SurefootError(f"{choice} cannot be used as a wiring: {error}.") from error
+
+
+def wiring_in(data: bytes) -> Wiring:
+    if len(data) > _MAX_WIRING_BYTES:
+        raise WiringError(f"it is larger than the limit of {_MAX_WIRING_BYTES // 1000} kB")
+    try:
+        return parse_wiring(data.decode(json.detect_encoding(data), errors="replace"))
+    except RecursionError:
+        raise WiringError("it is nested too deeply") from None
+
+
+def wiring_bytes(wiring: Wiring) -> bytes:
+    return (json.dumps(wiring, indent=1) + "\n").encode()
+
+
+def preset_for(machine: str) -> str:
+    """The preset for a board that describes itself as, say, "Raspberry Pi Pico W with RP2040"."""
+    words = machine.lower()
+    if "esp32" in words:
+        name, known = "esp32", words.endswith(" esp32")  # the S2, S3 and C3 have other pins
+    else:
+        name, known = ("pico-w" if "pico w " in words or "pico 2 w " in words else "pico"), "pico" in words
+    if not known:
+        warn(f"no preset is made for this board, so it gets `{name}`. Give your own pins with --wiring FILE.")
+    return name
