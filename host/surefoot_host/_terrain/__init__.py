@@ -1,0 +1,1 @@
+"""Fitting and validating the terrain classifier, and weighing up channels."""

@@ -1,0 +1,31 @@
+"""The six features of Sigurthorsson (2009), section 5.2.2, over the gait cycle that ends now."""
+
+from surefoot._terrain.swings import HISTORY_TICKS, LANDING_TICKS, TICK_US
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from surefoot._terrain.swings import Swings
+
+_SEARCH_TICKS = 12  # toe-off is the gyro's minimum within this long before the swing began
+_AROUND_TICKS = 4
+
+
+def features(swings: "Swings", landed: bool, sensor_axes: bool, out: "list[int]") -> "Iterator[None]":
+    """Appends the features to `out`. They are always in the sensor's axes."""
+    cycle = swings.cycle_ticks
+    begun = HISTORY_TICKS - (swings.swing_ticks + LANDING_TICKS if landed else 0)
+    push_off_dps = swings.gyro_dps[begun - _SEARCH_TICKS : begun]
+    toe_off = begun - _SEARCH_TICKS + push_off_dps.index(min(push_off_dps))
+    start, end = toe_off - _AROUND_TICKS, toe_off + _AROUND_TICKS + 1
+    gyro_dps, forward = swings.gyro_dps[-cycle:], swings.acc_x[-cycle:]
+    forward_at_toe_off, axial_at_toe_off = swings.acc_x[start:end], swings.acc_y[start:end]
+    yield
+    out.append(max(gyro_dps) - min(gyro_dps))
+    out.append(max(forward) - min(forward))
+    out.append(max(forward))
+    out.append(max(forward_at_toe_off) - min(forward_at_toe_off))
+    out.append(max(axial_at_toe_off))
+    out.append(cycle * TICK_US // 1000)
+    yield
