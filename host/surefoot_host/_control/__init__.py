@@ -1,0 +1,8 @@
+"""Fitting the ankle and knee controllers, and the simulated shank that the brake laws are tried on."""
+
+from surefoot_host._control.ankle import METHODS as ANKLE_METHODS
+from surefoot_host._control.ankle import fit_ankle
+from surefoot_host._control.knee import METHODS as KNEE_METHODS
+from surefoot_host._control.knee import fit_knee
+
+__all__ = ["ANKLE_METHODS", "KNEE_METHODS", "fit_ankle", "fit_knee"]

@@ -1,0 +1,76 @@
+"""An ankle that follows the slope (Svensson and Holmberg 2010, equation 14)."""
+
+from surefoot._control.machines import (
+    AIRBORNE,
+    ANKLE,
+    FAULT,
+    HOLDING,
+    LIFT_WANTED,
+    LIFTING,
+    TIMEOUT,
+    next_state,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_GAP_US = 100_000  # after such a pause the foot may be anywhere
+_LONGEST_LIFT_US = 250_000  # strain alone gives no midswing event
+_LONGEST_SWING_US = 1_200_000  # a dead bridge looks like a swing that never ends
+
+
+class Ankle:
+    """`ankle_deg` is dorsiflexion from neutral, 90 deg - beta, so the paper's beta - e is ankle_deg + e."""
+
+    def __init__(self, section: "dict[str, Any]") -> None:
+        self._gain: float = section["gain"]
+        self._dead_band_deg: float = section["dead_band_deg"]
+        self._min_deg: float = section["min_deg"]
+        self._max_deg: float = section["max_deg"]
+        self._deg_per_us: float = section["rate_dps"] / 1e6
+        self._toe_lift_deg: float = section["toe_lift_deg"]
+        self.state = HOLDING
+        self.ankle_deg = 0.0
+        self.stance_deg = 0.0  # held in the latest stance, which is what a stride's error is relative to
+        self._target_deg = 0.0
+        self._air_us = 0
+        self._past_midswing = False
+
+    def stride(self, error_deg: "float | None") -> None:
+        """Take a stride's control error, or None if it is not trusted. The next swing makes the move."""
+        if error_deg is not None and self._dead_band_deg <= abs(error_deg) < 90:  # NaN fails this too
+            self._target_deg = self._in_range(self.stance_deg + self._gain * error_deg)
+        else:
+            self._target_deg = self.stance_deg
+
+    def update(self, dt_us: int, airborne: "bool | None", event: "str | None") -> None:
+        """`airborne` is None while the sensors cannot tell."""
+        if not airborne and not self._air_us:
+            return  # still on the ground, as in most samples
+        conditions = FAULT if dt_us > _GAP_US else 0
+        if airborne:
+            if self._air_us < _LONGEST_SWING_US:
+                self._air_us += dt_us or 1
+                conditions |= AIRBORNE
+            else:
+                conditions |= AIRBORNE | TIMEOUT
+            if self._toe_lift_deg and not self._past_midswing:
+                self._past_midswing = event == "midswing" or self._air_us > _LONGEST_LIFT_US
+                conditions |= 0 if self._past_midswing else LIFT_WANTED
+        else:
+            self._air_us = 0
+            self._past_midswing = False
+            self.stance_deg = self.ankle_deg
+        self.state = state = next_state(ANKLE, self.state, conditions)
+        if state == LIFTING:
+            self._move(self._in_range(self._target_deg + self._toe_lift_deg), dt_us)
+        elif state != HOLDING and self.ankle_deg != self._target_deg:
+            self._move(self._target_deg, dt_us)
+
+    def _move(self, goal_deg: float, dt_us: int) -> None:
+        step_deg = self._deg_per_us * dt_us
+        self.ankle_deg = max(self.ankle_deg - step_deg, min(self.ankle_deg + step_deg, goal_deg))
+
+    def _in_range(self, angle_deg: float) -> float:
+        return max(self._min_deg, min(self._max_deg, angle_deg))

@@ -1,0 +1,47 @@
+"""The knee machine's conditions from the IMU's gait phase, for a knee with no load cells."""
+
+from surefoot._control.machines import CONTACT, FAULT, FULL_LOAD, PUSH_OFF, UNLOADED
+from surefoot._sample import IMU
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from surefoot._sample import Sample
+
+_SILENT_US = 60_000
+_BEARING = FULL_LOAD | CONTACT
+_CONDITIONS: "dict[str | None, int]" = {
+    "standing": _BEARING,
+    "loading_response": _BEARING,
+    "midstance": _BEARING,
+    "preswing": CONTACT | PUSH_OFF,
+    "initial_swing": UNLOADED,
+    "terminal_swing": 0,  # too late to start a swing
+}
+
+
+class ImuSupport:
+    """As with the load cells, each release is earned by a stance and spent once."""
+
+    force_n = moment = 0.0  # not measured
+
+    def __init__(self) -> None:
+        self._age_us = _SILENT_US
+        self._spent = UNLOADED | PUSH_OFF
+
+    def disarm(self) -> None:
+        self._spent = UNLOADED | PUSH_OFF
+
+    def cancel_push_off(self) -> None:
+        self._spent |= PUSH_OFF
+
+    def update(self, sample: "Sample", phase: "str | None", knee_cdeg: int) -> int:
+        if sample.gyro_z_dps is not None:
+            self._age_us = 0
+        elif self._age_us < _SILENT_US:
+            self._age_us += sample.dt_us
+        if self._age_us >= _SILENT_US or sample.faults & IMU:
+            return FAULT
+        conditions = _CONDITIONS.get(phase, FAULT)
+        if conditions == _BEARING:
+            self._spent = 0
+        return conditions & ~self._spent
