@@ -33,16 +33,16 @@ class Ankle:
         self.state = HOLDING
         self.ankle_deg = 0.0
         self.stance_deg = 0.0  # held in the latest stance, which is what a stride's error is relative to
-        self._target_deg = 0.0
+        self.target_deg = 0.0
         self._air_us = 0
         self._past_midswing = False
 
     def stride(self, error_deg: "float | None") -> None:
         """Take a stride's control error, or None if it is not trusted. The next swing makes the move."""
         if error_deg is not None and self._dead_band_deg <= abs(error_deg) < 90:  # NaN fails this too
-            self._target_deg = self._in_range(self.stance_deg + self._gain * error_deg)
+            self.target_deg = self._in_range(self.stance_deg + self._gain * error_deg)
         else:
-            self._target_deg = self.stance_deg
+            self.target_deg = self.stance_deg
 
     def update(self, dt_us: int, airborne: "bool | None", event: "str | None") -> None:
         """`airborne` is None while the sensors cannot tell."""
@@ -64,9 +64,9 @@ class Ankle:
             self.stance_deg = self.ankle_deg
         self.state = state = next_state(ANKLE, self.state, conditions)
         if state == LIFTING:
-            self._move(self._in_range(self._target_deg + self._toe_lift_deg), dt_us)
-        elif state != HOLDING and self.ankle_deg != self._target_deg:
-            self._move(self._target_deg, dt_us)
+            self._move(self._in_range(self.target_deg + self._toe_lift_deg), dt_us)
+        elif state != HOLDING and self.ankle_deg != self.target_deg:
+            self._move(self.target_deg, dt_us)
 
     def _move(self, goal_deg: float, dt_us: int) -> None:
         step_deg = self._deg_per_us * dt_us
