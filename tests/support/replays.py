@@ -32,6 +32,8 @@ def main():
                 print(json.dumps(["events", row, event.__dict__]))
             if watch:
                 print(json.dumps(["samples", row, {name: getattr(pipeline, name) for name in watch}]))
+    for stride in pipeline.finish():
+        print(json.dumps(["strides", row, stride.__dict__]))
 
 main()
 """

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -31,15 +32,16 @@ _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 class NativeBoard:
     """Native MicroPython whose whole file system is `folder`. Use it in a `with` block.
 
-    `boot` is code to run at every start. As on a board, main.py runs too, unless the reset came from the raw REPL.
-    Set `cut_after_bytes` to have the power fail once that much more has been sent to the board.
+    `boot` is code to run at every start. main.py runs too, unless the reset came from the raw REPL.
+    To cut the power, set `cut_on` to a function of the bytes just sent to the board. The board comes
+    back at once, but takes no connection while `unplugged` is set.
     """
 
     def __init__(self, folder, *, heap_kb=256, boot=""):
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
-        self.cut_after_bytes = None
-        self.received_bytes = 0
+        self.cut_on = None
+        self.unplugged = False
         self._command = native_command(heap_kb)
         self._boot = boot
         self._listener = socket.create_server(("127.0.0.1", 0))
@@ -86,16 +88,21 @@ class NativeBoard:
             os.write(self._terminal, b"\x01")
             self._read_until(_RAW_PROMPT)
             self._send(_RAW_PROMPT)
+        else:  # input sent before the prompt would be lost, but a main.py that keeps running gives none
+            self._send(self._read_until(b">>> ", patience_s=2 if (self.folder / "main.py").exists() else 30))
 
     def _stop(self):
         self._process.kill()
         self._process.wait()
         os.close(self._terminal)
 
-    def _read_until(self, ending):
+    def _read_until(self, ending, patience_s=30):
         seen = b""
-        while not seen.endswith(ending):
-            seen += os.read(self._terminal, 4096)
+        deadline_s = time.monotonic() + patience_s
+        while not seen.endswith(ending) and time.monotonic() < deadline_s:
+            if select.select([self._terminal], [], [], 0.05)[0]:
+                seen += os.read(self._terminal, 4096)
+        return seen
 
     def _serve(self):
         while not self._stopping:
@@ -128,14 +135,13 @@ class NativeBoard:
             data = self._client.recv(1024)
         if not data:
             return self._hang_up()
-        self.received_bytes += len(data)
-        if self.cut_after_bytes is not None:
-            self.cut_after_bytes -= len(data)
-            if self.cut_after_bytes <= 0:
-                self.cut_after_bytes = None
-                self._hang_up()
-                self._stop()
-                return self._start(raw=False)
+        if self.unplugged:
+            return self._hang_up()
+        if self.cut_on and self.cut_on(data):
+            self.cut_on = None
+            self._hang_up()
+            self._stop()
+            return self._start(raw=False)
         os.write(self._terminal, data)
 
     def _send(self, data):

@@ -74,7 +74,6 @@ def flash(
 def _tried_here(profile: Profile) -> Profile:
     """A profile that fails on this computer is refused before the board is touched."""
     from surefoot._pipeline import Pipeline
-
     from surefoot._slope.known import check_known_strides
 
     try:

@@ -137,7 +137,7 @@ class _Planner:
                 return
 
     def _check_ram(self, code_bytes: int) -> None:
-        """A lower bound, to refuse the hopeless at once. Loading it all on the board is the real test."""
+        """A lower bound, to refuse the hopeless at once. Loading it on the board is the real test."""
         profile_bytes = len(self._plan.drafts.get(PROFILE_DRAFT, b""))
         needed_bytes = code_bytes + _RAM_PER_PROFILE_BYTE * profile_bytes
         free_bytes = self._facts.free_ram_bytes

@@ -9,10 +9,12 @@ from surefoot_host._profiles import Profile
 
 
 def needed_modules(facts: Facts, wiring: dict[str, Any], profile: Profile) -> dict[str, Path]:
-    """All that the firmware can import, less what it never will here. A module named nowhere below is kept."""
+    """All that the firmware can import, less what the tables below rule out."""
     modules = sources.all_modules()
     used = (
-        _used_by_runtime(facts.runtime, facts.has_ulab) | _used_by_wiring(wiring) | _used_by_profile(profile)
+        _used_by_runtime(facts.runtime, facts.has_ulab)
+        | _used_by_wiring(wiring)
+        | _used_by_stages(wiring, profile)
     )
     roots = ["surefoot_device", *(["surefoot._slope.known"] if "slope" in profile else [])]
     needed = sources.imported_by(roots, modules, [name for name in used if not used[name]])
@@ -49,5 +51,21 @@ def _used_by_wiring(wiring: dict[str, Any]) -> dict[str, bool]:
     }
 
 
-def _used_by_profile(profile: Profile) -> dict[str, bool]:
-    return {}
+def _used_by_stages(wiring: dict[str, Any], profile: Profile) -> dict[str, bool]:
+    slope = profile.get("slope", {})
+
+    def by_default(section: dict[str, Any]) -> bool:
+        return bool(section.get("method", "default") == "default")
+
+    return {
+        "surefoot._angle.complementary": not by_default(profile.get("angle", {})),
+        "surefoot._control.ankle": "ankle" in profile,
+        "surefoot._control.knee": "knee" in profile,
+        "surefoot._imu_stages": "imu" in wiring or "imu" in slope or "terrain" in profile,
+        "surefoot._phases.load": not {"heel_n", "toe_n"}.isdisjoint(wiring.get("channels", {})),
+        "surefoot._phases.paper": not by_default(profile.get("phases", {})),
+        "surefoot._slope.imu": "imu" in slope,
+        "surefoot._slope.published": "strain" in slope and not by_default(slope["strain"]),
+        "surefoot._slope.strain": "strain" in slope and by_default(slope["strain"]),
+        "surefoot._terrain.classifier": "terrain" in profile,
+    }

@@ -4,13 +4,12 @@ import ast
 import re
 import subprocess
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
 import surefoot
 import surefoot_device
-from surefoot._slope import backend
 
 PACKAGES = {
     "surefoot": Path(surefoot.__file__).parent,
@@ -35,7 +34,7 @@ def all_modules() -> dict[str, Path]:
     return modules
 
 
-def imported_by(roots: Iterable[str], modules: Mapping[str, Path], unused: Collection[str] = ()) -> set[str]:
+def imported_by(roots: Iterable[str], modules: Mapping[str, Path], unused: Iterable[str] = ()) -> set[str]:
     """`roots` and all that they import. An import inside a function is not followed into `unused`."""
     prefixes = tuple(f"{name}." for name in unused)
     needed: set[str] = set()
@@ -45,8 +44,6 @@ def imported_by(roots: Iterable[str], modules: Mapping[str, Path], unused: Colle
         if name in needed or name not in modules:
             continue
         needed.add(name)
-        if name == backend.__name__:  # the one module that imports by computed names
-            waiting += {f"surefoot._slope.{choice}" for choice in backend.NAMES}.difference(unused)
         waiting.append(name.rpartition(".")[0])
         for other, lazy in _imports(ast.parse(modules[name].read_bytes()), lazy=False):
             if not (lazy and f"{other}.".startswith(prefixes)):

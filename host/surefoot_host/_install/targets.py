@@ -135,5 +135,6 @@ def check_disk(facts: Facts, written_bytes: Iterable[int], freed_bytes: Iterable
     if needed_bytes > facts.free_disk_bytes:
         raise SurefootError(
             f"the board has {facts.free_disk_bytes // 1000} kB of storage free, and this needs "
-            f"{needed_bytes // 1000} kB. Nothing was changed. Fetch its logs with `surefoot pull`, and delete some."
+            f"{needed_bytes // 1000} kB. Nothing was changed. "
+            "Fetch its logs with `surefoot pull`, and delete some."
         )

@@ -23,7 +23,8 @@ def load_wiring(choice: StrPath) -> Wiring:
             return wiring_in(file.read(_MAX_WIRING_BYTES + 1))
     except OSError as error:
         raise SurefootError(
-            f"{choice} is not a preset ({', '.join(PRESETS)}), and as a file it cannot be read: {error.strerror}."
+            f"{choice} is not a preset ({', '.join(PRESETS)}), "
+            f"and as a file it cannot be read: {error.strerror}."
         ) from error
     except WiringError as error:
         raise SurefootError(f"{choice} cannot be used as a wiring: {error}.") from error

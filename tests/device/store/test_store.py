@@ -40,7 +40,7 @@ def test_a_profile_damaged_later_does_not_fall_back_on_an_older_one(tmp_path):
 
     for damaged in (installed.read_bytes().replace(b"new", b"now"), b"", b"\xff" * 100):
         installed.write_bytes(damaged)
-        with pytest.raises(_store.InstallError, match="profile.json cannot be used"):
+        with pytest.raises(_store.InstallError, match="cannot be used"):
             _store.load_profile(str(tmp_path))
 
 

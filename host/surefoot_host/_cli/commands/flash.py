@@ -32,14 +32,9 @@ def command(
         f"Profile: {profile or ('unchanged' if done.has_profile else 'none yet')}",
     ]
     if done.known_errors_deg:
-        lines.append(
-            f"Known strides: {len(done.known_errors_deg)} reproduced within {max(done.known_errors_deg):.4f} deg, "
-            + (
-                "by the board"
-                if done.checked_on_board
-                else "by this computer, since a folder cannot run code"
-            )
-        )
+        count, worst_deg = len(done.known_errors_deg), max(done.known_errors_deg)
+        by = "the board" if done.checked_on_board else "this computer, since a folder cannot run code"
+        lines.append(f"Known strides: {count} reproduced within {worst_deg:.4f} deg, by {by}")
     if done.backups:
         lines.append(f"What was in the way is kept on the board as: {', '.join(done.backups)}")
     print(printable("\n".join(lines)))

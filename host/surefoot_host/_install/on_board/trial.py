@@ -6,7 +6,6 @@ import json
 def try_profile(root: str, name: "str | None", checks: "str | None") -> "list[tuple[float, float | None]]":
     """Loads what the firmware will load, and gives (expected, computed) for the profile's known strides."""
     from surefoot._pipeline import Pipeline
-
     from surefoot_device import _loop, _store  # noqa: F401 (the loop has to fit in memory too)
 
     profile = _store.read_profile(root + name) if name else _store.load_profile(root)
