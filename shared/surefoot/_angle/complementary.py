@@ -1,0 +1,66 @@
+"""The complementary filters of Woo, Chang-Siu, Jeon and Kong, and the two sensors that they blend."""
+
+from math import atan2, degrees, exp
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+LOW_RAD_S, HIGH_RAD_S = 0.03, 5.36  # the paper's cut-offs, in swing and in stance
+_GAP_US = 100_000
+_SETTLED = 3.0  # time constants after which a wrong start has shrunk to 5%
+
+
+class ComplementaryFilter:
+    """Integrates the gyro, and pulls toward the accelerometer's angle at a cut-off that the method sets."""
+
+    def __init__(self, section: "dict[str, Any]") -> None:
+        method = section["method"]
+        self._needs_stance = method == "paper"
+        self._low_rad_s: float = section.get("low_rad_s", LOW_RAD_S)
+        self._high_rad_s: float = section.get("high_rad_s", HIGH_RAD_S)
+        if not self._needs_stance:
+            cutoffs = {"gyro": 0.0, "accelerometer": 1e9, "fixed": section.get("cutoff_rad_s", LOW_RAD_S)}
+            self._low_rad_s = self._high_rad_s = cutoffs[method]
+        self._offset_deg: float = section.get("offset_deg", 0.0)
+        self._settling = 0.0
+        self._doubt = ""
+        self.angle_deg: float | None = None
+        self.trusted = False
+        self.reason = "not ready"
+
+    def clip(self) -> None:
+        self._doubt = self.reason = "clipping"
+        self._settling = 0.0
+        self.trusted = False
+
+    def update(
+        self,
+        dt_us: int,
+        ax: float,
+        ay: float,
+        az: float,
+        gx: float,
+        gy: float,
+        gz: float,
+        stance: "float | None",
+    ) -> None:
+        acc_deg = degrees(atan2(ax, ay)) + self._offset_deg
+        if self.angle_deg is None or dt_us > _GAP_US:
+            # The accelerometer's angle is a good start only if the leg is still.
+            still = abs(gz) < 10 and 80 < ax * ax + ay * ay < 115
+            self._doubt = "" if still else "not ready"
+            self._settling = 0.0
+            self.angle_deg = acc_deg
+        else:
+            dt_s = dt_us * 1e-6
+            xi = stance or 0.0
+            pull = dt_s * (xi * self._high_rad_s + (1 - xi) * self._low_rad_s)  # equation 11
+            gyro_deg = self.angle_deg + gz * dt_s
+            self.angle_deg = acc_deg + exp(-min(pull, 30.0)) * (gyro_deg - acc_deg)
+            if self._doubt:
+                self._settling += pull
+                if self._settling > _SETTLED:
+                    self._doubt = ""
+        self.reason = "no heel and toe load" if self._needs_stance and stance is None else self._doubt
+        self.trusted = not self.reason

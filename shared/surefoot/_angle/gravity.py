@@ -1,0 +1,185 @@
+"""The default angle filter: a Kalman filter that follows gravity and velocity in the shank's own axes.
+
+In walking the accelerometer never reads gravity alone, not even in stance. So it is integrated instead, and
+checked against what is known: when the leg is quiet, the ankle is at rest. Velocity left over then comes from
+an error in gravity's direction, and an error that keeps returning comes from the gyro's bias.
+"""
+
+from math import atan2
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_G_MPS2 = 9.81
+_RAD_PER_DEG = 0.017453293
+_CORRECT_EVERY_US = 75_000  # only the integration has to keep up with the samples
+_GAP_US, _RESTART_US = 45_000, 250_000
+_SENSOR_DELAY_S = 0.0025  # of a typical IMU's own low-pass filter
+_ARC_MPS_PER_DPS = 0.15 * _RAD_PER_DEG  # for a sensor 15 cm above the ankle
+
+# Variances of velocity (m/s), gravity (m/s2), and the drift (m/s3) that a bias gives to gravity.
+_AT_REST = 0.03**2
+_VELOCITY_PER_S = 0.01
+_GRAVITY_PER_S = 0.001
+_PLANAR_GRAVITY_PER_S = 0.05  # one gyro axis cannot tell a turn from a tilt
+_DRIFT_PER_S = 1e-5
+_DRIFT_UNKNOWN = 0.2**2  # about 1 deg/s
+_TRUSTED, _PLANAR_TRUSTED = 0.7**2, 1.7**2  # 4 and 10 deg
+_SURPRISE = 6.0**2
+
+
+class GravityFilter:
+    def __init__(self, section: "dict[str, Any]") -> None:
+        self._offset_deg: float = section.get("offset_deg", 0.0)
+        self._fastest_dps = self._last_fast_dps = 0.0
+        self._since_us = self._wait_us = 0
+        self._bias_dps = (0.0, 0.0, 0.0)
+        self._longest_step_us = -1  # so that the first sample counts as one after a gap
+        self.angle_deg: float | None = None
+        self._restart(0.0, 0.0, 0.0)
+
+    def clip(self) -> None:
+        """Call for each sample at the end of the sensor's range."""
+        self._doubt("clipping", 300_000, 0.5, 0.15)
+
+    def update(
+        self,
+        dt_us: int,
+        ax: float,
+        ay: float,
+        az: float,
+        gx: float,
+        gy: float,
+        gz: float,
+        stance: "float | None",
+    ) -> None:
+        if dt_us > self._longest_step_us:
+            dt_us = self._bridge(dt_us, ax, ay, az)
+        if gz > 200:
+            self._watch_for_flat_top(gz)
+        x, y, z, vx, vy, vz = self._state
+        bias_x, bias_y, bias_z = self._bias_dps
+        dt_s = dt_us * 1e-6
+        scale = dt_s * _RAD_PER_DEG
+        rx = (gx - bias_x) * scale
+        ry = (gy - bias_y) * scale
+        rz = (gz - bias_z) * scale
+        # A vector fixed in the world turns by its cross product with r. Updating the components in turn keeps
+        # its length, and doing so symmetrically is exact to second order, which only gravity needs.
+        x += 0.5 * (y * rz - z * ry)
+        z += 0.5 * (x * ry - y * rx)
+        y += z * rx - x * rz
+        z += 0.5 * (x * ry - y * rx)
+        x += 0.5 * (y * rz - z * ry)
+        vx += vy * rz - vz * ry + ax * dt_s
+        vz += vx * ry - vy * rx + az * dt_s
+        vy += vz * rx - vx * rz + ay * dt_s
+        self._state = (x, y, z, vx, vy, vz)
+        # Holding each rate over its whole interval runs half an interval ahead.
+        self.angle_deg = atan2(x, y) * 57.29578 + gz * (_SENSOR_DELAY_S - 0.5 * dt_s) + self._offset_deg
+        self._since_us += dt_us
+        if self._since_us >= _CORRECT_EVERY_US:
+            self._correct(ax - x, ay - y, az - z, gx, gy, gz)
+
+    def _correct(self, ax: float, ay: float, az: float, gx: float, gy: float, gz: float) -> None:
+        """Takes the shank's own acceleration, without gravity."""
+        elapsed_s = self._since_us * 1e-6
+        planar = not (gx or gy)
+        spin = (gx * gx + 0.3 * gy * gy + gz * gz) * 3.046e-4  # (rad/s)2; twisting hardly moves the sensor
+        motion = spin + 0.05 * (ax * ax + ay * ay + az * az)
+        self._grow_covariance(elapsed_s, motion, _PLANAR_GRAVITY_PER_S if planar else _GRAVITY_PER_S, spin)
+        # A shank that turns forward is in the air, and one that has just moved fast has not stopped yet.
+        self._unrest = unrest = motion + (6 * spin if gz > 0 else 0) + 0.3 * self._unrest
+
+        x, y, z, vx, vy, vz = self._state
+        vx -= x * elapsed_s
+        vy -= y * elapsed_s
+        vz -= z * elapsed_s
+        self._state = (x, y, z, vx, vy, vz)
+        noise = _AT_REST + 0.01 * unrest * unrest
+        self._absorb(-gz * _ARC_MPS_PER_DPS - vx, -vy, gx * _ARC_MPS_PER_DPS - vz, noise)
+        self._judge(x * x + y * y + z * z, _PLANAR_TRUSTED if planar else _TRUSTED)
+        self._since_us = 0
+
+    def _grow_covariance(self, t: float, motion: float, gravity_per_s: float, spin: float) -> None:
+        """All three axes share one covariance of velocity (v), gravity (g) and drift (d)."""
+        vv, vg, vd, gg, gd, dd = self._covariance
+        self._covariance = (
+            vv + t * (t * gg - 2 * vg + _VELOCITY_PER_S * (0.1 + motion)),
+            vg + t * (vd - gg - t * gd),
+            vd - t * gd,
+            gg + t * (2 * gd + t * dd + gravity_per_s * (1 + spin)),
+            gd + t * dd,
+            dd + t * _DRIFT_PER_S,
+        )
+
+    def _absorb(self, ex: float, ey: float, ez: float, noise: float) -> None:
+        """Shares a velocity error out among velocity, gravity and bias."""
+        vv, vg, vd, gg, gd, dd = self._covariance
+        spread = vv + noise
+        kv, kg, kd = vv / spread, vg / spread, vd / spread
+        self._covariance = (kv * noise, kg * noise, kd * noise, gg - kg * vg, gd - kg * vd, dd - kd * vd)
+        x, y, z, vx, vy, vz = self._state
+        self._state = (x + kg * ex, y + kg * ey, z + kg * ez, vx + kv * ex, vy + kv * ey, vz + kv * ez)
+        squared = ex * ex + ey * ey + ez * ez
+        if squared > _SURPRISE * spread:
+            self._doubt("gyro and accelerometer disagree", 1_000_000, squared, 1.0, _DRIFT_UNKNOWN)
+            return
+        bias_x, bias_y, bias_z = self._bias_dps
+        kd *= 0.5954  # deg per rad, over g squared
+        self._bias_dps = (
+            bias_x + kd * (y * ez - z * ey),
+            bias_y + kd * (z * ex - x * ez),
+            bias_z + kd * (x * ey - y * ex),
+        )
+
+    def _judge(self, gravity_squared: float, limit: float) -> None:
+        if not gravity_squared < 1e6:  # absurd readings, which may have left NaN behind
+            self._bias_dps = (0.0, 0.0, 0.0)
+            self._restart(0.0, 0.0, 0.0)
+        elif self._wait_us > 0:
+            self._wait_us -= self._since_us * (4 if self._unrest < 0.1 else 1)  # stillness settles it sooner
+        else:
+            if not 70 < gravity_squared < 127:  # 15% either way
+                self.reason = "accelerometer not calibrated"
+            elif self._covariance[3] < limit:
+                self.reason = ""
+            elif not self.reason:
+                self.reason = "no quiet moment"
+            self.trusted = not self.reason
+
+    def _doubt(self, reason: str, wait_us: int, velocity: float, gravity: float, drift: float = 0.0) -> None:
+        """Withdraws trust for a while, and adds to the variances so that the filter recovers quickly."""
+        vv, vg, vd, gg, gd, dd = self._covariance
+        self._covariance = (vv + velocity, vg, vd, gg + gravity, gd, dd + drift)
+        self._wait_us = max(self._wait_us, wait_us)
+        self.reason = reason
+        self.trusted = False
+
+    def _bridge(self, dt_us: int, ax: float, ay: float, az: float) -> int:
+        """Deals with a gap, and gives the time to integrate over."""
+        self._longest_step_us = _GAP_US
+        if self.angle_deg is None or dt_us > _RESTART_US:
+            self._restart(ax, ay, az)
+            return 0
+        guess = (dt_us * 2e-5) ** 2  # the limb may have done anything meanwhile
+        self._doubt("gap", 1_000_000, guess, guess)
+        return dt_us
+
+    def _restart(self, ax: float, ay: float, az: float) -> None:
+        if not 60 < ax * ax + ay * ay + az * az < 140:
+            ax, ay, az = 0.0, _G_MPS2, 0.0  # in mid-stride, upright is the better guess
+        self._state = (ax, ay, az, 0.0, 0.0, 0.0)  # gravity as an accelerometer feels it, then velocity
+        self._covariance = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        self._unrest = 0.0
+        self._since_us = 0
+        self._doubt("not ready", 2_000_000, 4.0, 25.0, _DRIFT_UNKNOWN)
+
+    def _watch_for_flat_top(self, gz: float) -> None:
+        """A recording does not say when it clipped, but a swing that sits at the highest rate yet has."""
+        if gz >= self._fastest_dps:
+            self._fastest_dps = gz
+            if gz == self._last_fast_dps:
+                self.clip()
+        self._last_fast_dps = gz
