@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ _LEAST_STANCES = 2
 _ENOUGH_WALKING_S = 90.0  # from one recording
 _LEVEL_DEG = 1.5
 _MIDSTANCE = (0.3, 0.6)  # of the stance: the foot is flat, and the shank hardly accelerates
-_MIDSTANCE_LEAN_DEG = 5.0  # how much further forward than in standing the shank leans then
+_MIDSTANCE_LEAN_DEG = 7.0  # how much further forward than in standing the shank leans then
 _STANDING_WITHIN_DEG = 15.0  # stillness further than this from the walk's vertical is sitting or resting
 _CALIBRATED_WITHIN_MPS2 = 1.3
 _CLEAR_SIGN = 0.25
@@ -151,7 +152,7 @@ def _midstances(each: Motion, walking: Mask, axis: Floats) -> list[Floats]:
     ]
     events = detect(Recording("", each.time_s, signals).between(walked_s[0], walked_s[-1])).events
     found = []
-    for strike, lift in zip(events, events[1:], strict=False):
+    for strike, lift in pairwise(events):
         if (strike.name, lift.name) == ("heel_strike", "toe_off"):
             span_s = strike.time_s + np.array(_MIDSTANCE) * (lift.time_s - strike.time_s)
             rows = slice(*np.searchsorted(each.time_s, span_s))

@@ -63,7 +63,7 @@ def blocks(sources: Sequence[Source]) -> Iterator[Block]:
         yield Plot(
             f"Events from the {source.name}",
             partial(_draw_events, source.channels, recording, gait),
-            f"A few strides from the middle of {recording.name}. Each marker should repeat at the same place.",
+            f"A few strides from the middle of {recording.name}. Each marker should keep its place.",
         )
         yield _table(source)
 

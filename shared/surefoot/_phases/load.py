@@ -15,6 +15,7 @@ _SETTLE_US = 20_000  # a change of contact that is undone sooner is a glitch
 _SHORTEST_SWING_US = 150_000
 _LONGEST_SWING_US = 1_500_000
 _LONGEST_STANCE_US = 2_500_000
+_LONGEST_PHASE_US = 1_500_000
 
 
 class LoadPhases(PhaseTracker):
@@ -85,7 +86,7 @@ class LoadPhases(PhaseTracker):
             if lasted_us > _LONGEST_SWING_US:
                 self._abandon("unloaded")
             return None
-        if lasted_us > _LONGEST_STANCE_US:
+        if lasted_us > _LONGEST_STANCE_US or self._since(self._phase_at_us) > _LONGEST_PHASE_US:
             return self._stand(lasted_us // 2)
         phase = self._stance_phase()
         if phase != self.phase:
