@@ -4,6 +4,8 @@ import json
 import os
 from binascii import b2a_base64
 
+from surefoot_device._store import path_of
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -120,7 +122,7 @@ def _carry_out(telemetry: "Telemetry", order: "dict[str, Any]") -> "dict[str, An
 
 
 def _folder(telemetry: "Telemetry") -> str:
-    return telemetry.root.rstrip("/") + "/logs"
+    return path_of(telemetry.root, "logs")
 
 
 def _path(telemetry: "Telemetry", number: int) -> str:

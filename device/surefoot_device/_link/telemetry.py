@@ -10,9 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot._pipeline import Pipeline
-
     from surefoot import Sample, Stride
+    from surefoot._pipeline import Pipeline
     from surefoot_device._link.log import Log
     from surefoot_device._link.stream import Port
 
@@ -63,7 +62,7 @@ class Telemetry:
     def add_port(self, port: "Port") -> Stream:
         stream = Stream(port, self.uptime)
         self.streams.append(stream)
-        stream.send("hello", self._hello())
+        stream.send("hello", self._hello([]))
         return stream
 
     def update(self, sample: "Sample", pipeline: "Pipeline", stride: "Stride | None") -> None:
@@ -127,15 +126,16 @@ class Telemetry:
     def _obey(self, stream: Stream, kind: str, body: str) -> None:
         if kind == "send":
             stream.subscribe(body.split())
-            stream.send("hello", self._hello())
+            stream.send("hello", self._hello(body.split()))
         elif kind == "log":
             from surefoot_device._link.log import answer
 
             stream.send("log", answer(self, body))
 
-    def _hello(self) -> str:
+    def _hello(self, topics: "list[str]") -> str:
         hello = self._status()
         hello["version"] = __version__
+        hello["sending"] = topics
         hello.update(self.about)
         return json.dumps(hello)
 

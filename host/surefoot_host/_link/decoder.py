@@ -31,6 +31,10 @@ class Decoder:
         self._pending = b""
         self._last: tuple[int, int] | None = None  # number and time
 
+    @property
+    def saw_prompt(self) -> bool:
+        return self._pending.endswith(b">>> ")
+
     def feed(self, data: bytes) -> list[Message]:
         """The messages that `data` completes. It may be cut anywhere."""
         *lines, rest = re.split(rb"[\r\n]+", self._pending + data)
@@ -56,6 +60,8 @@ class Decoder:
 
     def _accept(self, number_text: str, time_text: str, kind: str, body: str) -> list[Message]:
         number, time_us = int(number_text), int(time_text.replace(".", ""))
+        if number == 0 and kind != "hello":
+            return []  # a request of our own, echoed by a prompt
         try:
             messages = parse_body(time_us, kind, body)
         except MALFORMED:

@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from surefoot_host._cli.port_option import Port
+from surefoot_host._cli.terminal import printable
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(help="Where to put the recordings.")],
+    port: Port = None,
+    erase: Annotated[
+        bool, typer.Option("--erase", help="Take each log off the board once it is saved.")
+    ] = False,
+) -> None:
+    """Fetch the walks that a board logged by itself."""
+    from surefoot_host._link.logs import pull
+
+    for walk in pull(folder, port=port, erase=erase):
+        print(printable(str(walk)))

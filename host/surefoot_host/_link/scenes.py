@@ -1,0 +1,44 @@
+"""What the simulated wearer does for each command when the port is a bare `twin`."""
+
+import zlib
+
+import numpy as np
+
+from surefoot_host._recording import Recording
+
+_SPARE_S = 3.0  # for the firmware to start and to answer
+_STILL_S = 30.0
+
+
+def walking(seconds: float, slope_deg: float, speed_mps: float, terrain: str | None, name: str) -> Recording:
+    """One person every time, whose strides differ from one file name to the next."""
+    from surefoot_host._wearer import Leg, simulate_walk
+
+    leg = Leg(seconds + _SPARE_S, slope_deg, speed_mps, terrain)
+    return simulate_walk([leg], rate_hz=200, seed=zlib.crc32(name.encode()))
+
+
+def hill() -> Recording:
+    from surefoot_host._wearer import Leg, simulate_walk
+
+    legs = [Leg(12, slope_deg) for slope_deg in (0, 4, 0, -4, 0)]
+    return simulate_walk([Leg(2, speed_mps=0), *legs], rate_hz=200, seed=1)
+
+
+def standing() -> Recording:
+    from surefoot_host._wearer import Leg, simulate_walk
+
+    return simulate_walk([Leg(_STILL_S, speed_mps=0)], rate_hz=200)
+
+
+def holding(channel: str, value: float) -> Recording:
+    """Standing, with one channel at a steady value."""
+    scene = standing()
+    noise = np.random.default_rng(0).normal(0, 1, len(scene.time_s))
+    scene.columns[channel] = value + noise * 1e-4 * max(abs(value), 1)
+    return scene
+
+
+def waiting() -> Recording:
+    """Long enough to fetch any log."""
+    return Recording("waiting", np.array([0.0, 86_400.0]), {"strain": np.array([1000.0, 2000.0])})

@@ -1,0 +1,115 @@
+"""Logs on the board: on real littlefs and FAT through power cuts and a full disk, and as stored."""
+
+import csv
+import json
+from base64 import b64decode
+from pathlib import Path
+
+import pytest
+
+import link_parts
+from runtimes import run_script
+from surefoot_device._link.log import BLOCK_BYTES, RESERVED_BYTES
+from surefoot_host._link.decoder import Decoder
+from surefoot_host._link.logs import save_log
+from surefoot_host._link.messages import Reading
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+
+ON_A_DISK = """
+import binascii, json, os, vfs
+from link_parts import Outputs, Wire
+from surefoot import Sample
+from surefoot_device._link.log import start_log
+from surefoot_device._link.telemetry import Telemetry
+
+class PowerCut(BaseException):
+    pass
+
+class Flash:
+    def __init__(self):
+        self.data = bytearray(b"\\xff" * 512 * 256)
+        self.writes_left = -1
+    def readblocks(self, block, buffer, offset=0):
+        at = block * 512 + offset
+        buffer[:] = self.data[at : at + len(buffer)]
+    def writeblocks(self, block, buffer, offset=0):
+        if self.writes_left:
+            self.writes_left -= 1
+            at = block * 512 + offset
+            self.data[at : at + len(buffer)] = buffer
+    def ioctl(self, operation, argument):
+        return {4: 256, 5: 512}.get(operation, 0)
+
+def walk(system, writes, filler_at=-1):
+    flash = Flash()
+    system.mkfs(flash)
+    vfs.mount(system(flash), "/disk")
+    telemetry = Telemetry(Wire(), {}, "/disk")
+    start_log(telemetry)
+    flash.writes_left = writes
+    tick = 0
+    while flash.writes_left and tick < 9000:
+        telemetry.update(Sample(10_000, strain=tick), Outputs, None)
+        tick += 1
+        if tick == filler_at:
+            try:
+                with open("/disk/filler", "wb") as file:
+                    while file.write(bytes(512)):
+                        file.flush()
+            except OSError:
+                pass
+    flash.writes_left = 0
+    faults = dict(telemetry.faults)
+    telemetry.flush()  # reaches no disk, but leaves the collector no open file to trip over
+    vfs.umount("/disk")
+    vfs.mount(system(flash), "/disk")
+    try:
+        with open("/disk/logs/0001.sf", "rb") as file:
+            data = file.read()
+    except OSError:
+        data = b""
+    free = os.statvfs("/disk")[0] * os.statvfs("/disk")[3]
+    vfs.umount("/disk")
+    print(json.dumps([tick, binascii.b2a_base64(data).decode(), faults, free]))
+"""
+
+
+def walks(calls):
+    files = {"link_parts.py": Path(link_parts.__file__).read_text()}
+    for line in run_script("native", ON_A_DISK + calls, files=files, heap_kb=4000).splitlines():
+        ticks, text, faults, free_bytes = json.loads(line)
+        messages = Decoder().feed(b64decode(text))
+        strains = [each.values["strain"] for each in messages if isinstance(each, Reading)]
+        assert strains == list(range(len(strains)))
+        yield ticks, len(strains), faults, free_bytes
+
+
+# A line of ten readings of strain takes at least 140 bytes, and a block may end within a line.
+TICKS_IN_A_BLOCK = (BLOCK_BYTES // 140 + 2) * 10
+
+
+@pytest.mark.parametrize("system", ["VfsLfs2", "VfsFat"])
+def test_a_power_cut_at_any_write_loses_at_most_the_last_block(system):
+    results = list(
+        walks(f"for writes in list(range(1, 30)) + list(range(30, 400, 13)): walk(vfs.{system}, writes)")
+    )
+    assert max(kept for _, kept, _, _ in results) > 2 * TICKS_IN_A_BLOCK
+    assert all(ticks - kept <= TICKS_IN_A_BLOCK for ticks, kept, faults, _ in results if not faults)
+
+
+@pytest.mark.parametrize("system", ["VfsLfs2", "VfsFat"])
+def test_a_full_disk_is_named_and_the_loop_goes_on(system):
+    calls = f"walk(vfs.{system}, -1)\nwalk(vfs.{system}, -1, 2000)"
+    (ticks, kept, faults, free_bytes), (later_ticks, kept_when_crowded, later_faults, _) = walks(calls)
+    assert (ticks, later_ticks, faults, later_faults) == (9000, 9000, {"log-stopped": 1}, {"log-stopped": 1})
+    assert kept > 4000 and free_bytes > 0.9 * RESERVED_BYTES
+    assert kept_when_crowded >= 2000 - TICKS_IN_A_BLOCK
+
+
+def test_version_1_of_the_log_becomes_version_1_of_the_recording(tmp_path):
+    walk = save_log((FIXTURES / "log-v1.sf").read_bytes(), tmp_path, "log")
+    assert walk.path.read_text() == (FIXTURES / "recording-v1.csv").read_text()
+    first, second = list(csv.DictReader(walk.path.read_text().splitlines()))[:2]
+    assert (first["strain"], first["gyro_z_dps"], first["slope_deg"]) == ("-8000001", "120.5", "4.7")
+    assert (second["time_s"], second["gyro_z_dps"]) == ("0.012500", "")
