@@ -30,6 +30,9 @@ _BRIDGE = "Check the bridge's four wires, and that its two halves are balanced."
 _ADVICE = {
     "hx711-unplugged": _WIRES["hx711"],
     "hx711-glitch": "Shorten the HX711's wires and press its jumpers home.",
+    "hx711-slow": "Connect the HX711's RATE pin (15) to its supply.",
+    "imu-clipping": "Widen acc_range_g or gyro_range_dps in the wiring file.",
+    "software-error": "This is a bug in Surefoot: please report it, with the profile.",
     "bridge-railed": _BRIDGE,
     "i2c-error": "Shorten the I2C wires and press the jumpers home.",
     "imu-reset": "The IMU lost its power: check its supply wire and the battery.",

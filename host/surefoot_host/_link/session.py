@@ -14,6 +14,7 @@ from surefoot_host._link.transport import LinkLost, Scene, Transport, TwinEnded,
 
 ASK_AGAIN_S = 1.5  # a board that is being listened to says something every second
 _START_PATIENCE_S = 12.0  # a board that has just been reset may have to compile its code
+_SENSORS_UP_S = 1.5  # until then, an IMU that has not been found may still be starting
 _SOFT_RESET = b"\x04"
 
 
@@ -28,6 +29,7 @@ class Session:
         self.transport = transport
         self.decoder = Decoder()
         self.hello: dict[str, Any] = {}
+        self.hello_s = 0.0  # on the board's clock
         self._topics = [*topics, "status"]
         self._early: list[Message] = []
         self._order_numbers = count(1)
@@ -44,6 +46,7 @@ class Session:
     def greet(self) -> None:
         """Waits for the board to agree. What it said before is stale, and is dropped."""
         self._subscribe()
+        self._heard_s = self.transport.now_s()
         restarted = False
         while self.silence_s < _START_PATIENCE_S:
             try:
@@ -107,7 +110,7 @@ class Session:
         messages = self.decoder.feed(self.transport.read())
         for message in messages:
             if isinstance(message, Report) and message.kind == "hello":
-                self.hello = message.content
+                self.hello, self.hello_s = message.content, message.time_s
             elif isinstance(message, Report) and message.kind == "status":
                 self._assured_s = self.transport.now_s()
         # Without its status every second, the board has restarted or lost the link, and forgotten us.
@@ -131,6 +134,10 @@ def connect(port: str | None, topics: Sequence[str], scene: Scene) -> Iterator[S
     try:
         session = Session(transport, topics)
         session.greet()
+        while None in session.hello.get("sensors", {}).values() and session.hello_s < _SENSORS_UP_S:
+            for _ in session.listen(0.25):
+                pass
+            session.greet()
         try:
             yield session
         finally:

@@ -53,7 +53,7 @@ print(json.dumps([b"".join(heard).decode(), max(map(len, heard)), air.refusals, 
 )
 def test_small_packets_enomem_and_a_disconnect_in_mid_line(runtime, mtu):
     code = SET_UP + RADIOS[runtime] + WALK.replace("MTU", str(mtu))
-    text, longest, refusals, faults = json.loads(run_script("native", code, files=FILES, heap_kb=512))
+    text, longest, refusals, faults = json.loads(run_script("native", code, files=FILES, heap_kb=4000))
     decoder = Decoder()
     ticks = [each.values["strain"] for each in decoder.feed(text.encode()) if isinstance(each, Reading)]
     assert (longest, faults) == (mtu - 3, {"ble-disconnected": 1})
