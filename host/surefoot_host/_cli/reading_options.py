@@ -32,12 +32,17 @@ def _options(
     rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="Rows a second, in place of a time column.")
     ] = None,
+    decimal: Annotated[
+        str | None,
+        typer.Option(metavar="MARK", help="The decimal mark, . or , where the file leaves it open."),
+    ] = None,
 ) -> dict[str, Any]:
     given = {
         "columns": _pairs("--column", column, "strain=force_n", str.partition),
         "units": _pairs("--unit", unit, "acc=g", str.partition),
         "labels": _pairs("--label", label, "slope_deg=5", str.rpartition),
         "rate_hz": rate,
+        "decimal": decimal,
     }
     return {name: value for name, value in given.items() if value is not None}
 

@@ -1,79 +1,93 @@
-"""Reading recordings as people have them. One reader serves every command."""
+"""Reading recordings as people have them. One reader serves every command.
 
-import csv
-import glob
-import gzip
-import os
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TypedDict, Unpack
+A file goes through `text` (bytes to lines), `capture`, `layout` (the table), `columns`, `rows` (numbers),
+`clock`, `units` and `holes`; `reader` joins these steps, and `sources` finds the files.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 
-from surefoot._sample import CHANNELS
-from surefoot_host._errors import SurefootError
+from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath
-from surefoot_host._recording import NUMERIC_LABELS, Recording
+from surefoot_host._reading import limits
+from surefoot_host._reading.notes import Notes
+from surefoot_host._reading.options import ReadOptions, checked
+from surefoot_host._reading.reader import FileReader
+from surefoot_host._reading.sources import Files, Source, expand
+from surefoot_host._recording import Recording
 
-
-class ReadOptions(TypedDict, total=False):
-    columns: Mapping[str, str] | None
-    units: Mapping[str, str] | None
-    labels: Mapping[str, float | str] | None
-    rate_hz: float | None
-
-
-@dataclass(frozen=True)
-class Source:
-    name: str
-
-    def __fspath__(self) -> str:
-        return self.name
-
-
-Files = StrPath | Recording | Iterable[StrPath | Recording]
-
-
-def expand(files: Files) -> list[Source | Recording]:
-    found: list[Source | Recording] = []
-    for file in [files] if isinstance(files, str | os.PathLike | Recording) else files:
-        if isinstance(file, Recording):
-            found.append(file)
-        elif os.path.isdir(file):
-            found += [Source(str(path)) for path in sorted(Path(file).rglob("*.csv*"))]
-        else:
-            found += [Source(name) for name in sorted(glob.glob(os.fspath(file))) or [os.fspath(file)]]
-    return found
+__all__ = ["Files", "ReadOptions", "expand", "read_recording", "read_recordings", "stream_recording"]
 
 
 def read_recording(source: StrPath | Recording, **options: Unpack[ReadOptions]) -> Recording:
-    if isinstance(source, Recording):
-        return source
-    path = Path(source)
-    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", newline="") as file:
-        header, *rows = csv.reader(file)
-    cells = dict(zip(header, zip(*rows, strict=True), strict=True))
-    for channel, name in (options.get("columns") or {}).items():
-        if name not in cells:
-            raise SurefootError(f"{path} has no column {name}.")
-        cells[channel] = cells.pop(name)
-    for key, value in (options.get("labels") or {}).items():
-        pattern, _, label = key.rpartition(":")
-        if not pattern or path.match(pattern):
-            cells[label] = (str(value),) * len(rows)
-    columns = {
-        name: np.array([float(cell or "nan") for cell in cells[name]])
-        for name in ("time_s", *CHANNELS, *NUMERIC_LABELS)
-        if name in cells
-    }
-    terrain = np.array(cells["terrain"]) if "terrain" in cells else None
-    return Recording(os.fspath(source), columns.pop("time_s"), columns, terrain, str(path.absolute().parent))
-
-
-def read_recordings(files: Files, **options: Unpack[ReadOptions]) -> list[Recording]:
-    return [read_recording(source, **options) for source in expand(files)]
+    """One file, in Surefoot's names and units. Its `notes` say what was assumed or dropped."""
+    return joined(stream_recording(source, **options))
 
 
 def stream_recording(source: StrPath | Recording, **options: Unpack[ReadOptions]) -> Iterator[Recording]:
-    yield read_recording(source, **options)
+    """One file as consecutive pieces, so that memory does not grow with its length."""
+    wishes = checked(options)
+    only, *others = expand([source])
+    if others:
+        raise SurefootError(f"{source} stands for {len(others) + 1} recordings; name one of them.")
+    if isinstance(only, Recording):
+        return iter([only])
+    return FileReader(only, wishes, Notes(only.name, lambda name, text: warn(f"{name}: {text}"))).pieces()
+
+
+def read_recordings(files: Files, **options: Unpack[ReadOptions]) -> list[Recording]:
+    """Every recording in files, folders, wildcards and manifests. Like warnings are given once."""
+    wishes = checked(options)
+    sources = expand(files)
+    paths = [source.name for source in sources if isinstance(source, Source)]
+    for rule in wishes.labels:
+        if paths and rule.pattern and not any(map(rule.matches, paths)):
+            raise SurefootError(
+                f"--label {rule.pattern}:{rule.label}: none of the files is called {rule.pattern}."
+            )
+    doubts: dict[str, list[str]] = {}
+
+    def collect(name: str, text: str) -> None:
+        doubts.setdefault(text, []).append(name)
+
+    recordings = [
+        source
+        if isinstance(source, Recording)
+        else joined(FileReader(source, wishes, Notes(source.name, collect)).pieces())
+        for source in sources
+    ]
+    for text, (first, *others) in doubts.items():
+        warn(f"{first} and {len(others)} more: {text}" if others else f"{first}: {text}")
+    return recordings
+
+
+def joined(pieces: Iterable[Recording]) -> Recording:
+    """The pieces of one file as one recording."""
+    kept = []
+    size = 0
+    for piece in pieces:
+        kept.append(piece)
+        size += len(piece.time_s) * (1 + len(piece.columns))
+        if size > limits.MAX_VALUES_IN_MEMORY:
+            raise SurefootError(
+                f"{piece.name}: it has more than the limit of {limits.MAX_VALUES_IN_MEMORY} values "
+                "to hold at once. Split it; `replay` takes it whole."
+            )
+    last = kept[-1]  # which has every column that any piece has
+    if len(kept) == 1:
+        return last
+    columns = {
+        name: np.concatenate(
+            [p.columns[name] if p.has(name) else np.full(len(p.time_s), np.nan) for p in kept]
+        )
+        for name in last.columns
+    }
+    terrain = None
+    if last.terrain is not None:
+        terrain = np.concatenate(
+            [np.full(len(p.time_s), "") if p.terrain is None else p.terrain for p in kept]
+        )
+    return replace(last, time_s=np.concatenate([p.time_s for p in kept]), columns=columns, terrain=terrain)
