@@ -74,7 +74,7 @@ def _check_channel(name: str, channel: "Any", users: "dict[Any, str]") -> None:
         _claim(users, name, channel, key)
     for key in ("zero", "scale"):
         value = channel.get(key, 1)
-        if type(value) not in (int, float) or not -1e9 < value < 1e9:
+        if type(value) not in (int, float) or not -1e30 < value < 1e30:
             raise WiringError("the %s of %s must be a number" % (key, name))
     if channel.get("scale") == 0:
         raise WiringError("the scale of %s is 0, which would hide every reading" % name)

@@ -2,6 +2,7 @@
 
 import os
 import select
+import sys
 
 from surefoot_device._board.circuit_pins import CircuitPins
 
@@ -16,6 +17,7 @@ _PIPE_BYTES = 512  # POSIX promises that a ready pipe takes this much without wa
 
 class BlinkaBoard(CircuitPins):
     runtime = "blinka"
+    version = "on Python %d.%d" % sys.version_info[:2]
     chip = "linux"
     root = ""
 
@@ -39,9 +41,6 @@ class BlinkaBoard(CircuitPins):
 
     def stop_watchdog(self) -> None:
         pass
-
-    def free_bytes(self) -> "int | None":
-        return None
 
     def collect_garbage(self) -> None:
         pass  # CPython frees as it goes

@@ -13,12 +13,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    _gc: Any  # the laptop's module of this name has no mem_free
-_gc = gc
-
 
 class CircuitPythonBoard(CircuitPins):
     runtime = "circuitpython"
+    version = ".".join(str(part) for part in sys.implementation.version[:3])
 
     def __init__(self) -> None:
         platform = sys.platform.lower()
@@ -67,9 +65,6 @@ class CircuitPythonBoard(CircuitPins):
         if self._watchdog is not None:
             self._watchdog.mode = None
             self._watchdog = None
-
-    def free_bytes(self) -> "int | None":
-        return int(_gc.mem_free())
 
     def collect_garbage(self) -> None:
         gc.collect()

@@ -7,6 +7,8 @@ import time
 
 import machine
 
+from surefoot_device._board import TICKS_MASK
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -14,15 +16,14 @@ if TYPE_CHECKING:
 
     from surefoot_device._board import Bus, PinName
 
-    # The laptop's modules of these names lack MicroPython's functions.
-    _time: Any
-    _gc: Any
-_time = time
-_gc = gc
+_time: "Any" = time  # the laptop's module of this name has no ticks
 
 _I2C_HZ = 400_000
 _I2C_TIMEOUT_US = 3000  # the default of 50 ms would cost the other sensors four samples
 _MAX_READ_BYTES = 64
+_USB_BUFFER_BYTES = 256
+_UART_QUEUE_BYTES = 120
+_UART_BYTE_US = 87  # at 115200 baud
 # MicroPython cannot stop a watchdog, but these chips can: this is CTRL's alias that clears bits.
 _WATCHDOG_CLEAR = {"rp2040": 0x4005B000, "rp2350": 0x400DB000}
 _WATCHDOG_ENABLE = 1 << 30
@@ -31,6 +32,7 @@ _ESP32_WATCHDOG_PARKED_MS = 7 * 24 * 3600 * 1000
 
 class MicroPythonBoard:
     runtime = "micropython"
+    version = ".".join(str(part) for part in sys.implementation.version[:3])
 
     def __init__(self) -> None:
         self.chip: str = sys.platform
@@ -46,6 +48,7 @@ class MicroPythonBoard:
         self._outgoing: Any = select.poll()
         self._outgoing.register(sys.stdout, select.POLLOUT)
         self._watching = False
+        self._asked = self._unsent = 0
 
     def input(self, pin: "PinName") -> "Callable[[], int]":
         read: Callable[[], int] = machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP).value
@@ -86,8 +89,18 @@ class MicroPythonBoard:
         # still wait, once, for half a second. Without the question, every write would.
         if not _is_ready(self._outgoing):
             return 0
-        sys.stdout.buffer.write(data)
-        return len(data)
+        count = min(len(data), self._uart_room() if self.chip == "esp32" else _USB_BUFFER_BYTES)
+        sys.stdout.buffer.write(data if count == len(data) else data[:count])
+        self._unsent += count if self.chip == "esp32" else 0
+        return count
+
+    def _uart_room(self) -> int:
+        """An ESP32's UART always claims to be ready, and then waits for all that its queue cannot hold."""
+        now = self.ticks_us()
+        sent = ((now - self._asked) & TICKS_MASK) // _UART_BYTE_US
+        self._asked = now
+        self._unsent = max(self._unsent - sent, 0)
+        return _UART_QUEUE_BYTES - self._unsent
 
     def start_watchdog(self, timeout_ms: int) -> "Callable[[], object] | None":
         if self.chip != "esp32" and self.chip not in _WATCHDOG_CLEAR:
@@ -104,9 +117,6 @@ class MicroPythonBoard:
             machine.WDT(timeout=_ESP32_WATCHDOG_PARKED_MS)
         else:
             machine.mem32[_WATCHDOG_CLEAR[self.chip]] = _WATCHDOG_ENABLE
-
-    def free_bytes(self) -> "int | None":
-        return int(_gc.mem_free())
 
     def collect_garbage(self) -> None:
         gc.collect()

@@ -1,0 +1,5 @@
+"""CircuitPython runs this at power-up."""
+
+import surefoot_device
+
+surefoot_device.run()

@@ -1,0 +1,49 @@
+"""From a wiring file to sensors. A driver is imported only if the wiring names its chip."""
+
+from surefoot._sample import FOOT, IMU, KNEE_ANGLE, KNEE_LOAD, STRAIN
+from surefoot_device._sensor import Sensor
+from surefoot_device._wiring import WiringError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from surefoot_device._board import Board
+    from surefoot_device._drivers import Driver
+    from surefoot_device._wiring import Wiring
+
+_BITS = {"strain": STRAIN, "imu": IMU, "heel_n": FOOT, "toe_n": FOOT, "knee_deg": KNEE_ANGLE}
+
+
+def open_sensors(board: "Board", wiring: "Wiring") -> "list[Sensor]":
+    entries = sorted(wiring.get("channels", {}).items())
+    if "imu" in wiring:
+        entries.append(("imu", wiring["imu"]))
+    sensors = []
+    name = "i2c"
+    try:
+        bus = board.i2c(wiring["i2c"]) if "i2c" in wiring else None
+        for name, entry in entries:
+            sensors.append(Sensor(name, _BITS.get(name, KNEE_LOAD), _open_driver(board, bus, entry), entry))
+    except (ValueError, TypeError) as error:
+        raise WiringError("this board refuses the pins of %s (%s)" % (name, error))
+    return sensors
+
+
+def _open_driver(board: "Board", bus: "Any", entry: "dict[str, Any]") -> "Driver":
+    chip = entry.get("chip")
+    if chip == "hx711":
+        from surefoot_device._drivers.hx711 import Hx711
+
+        return Hx711(board, entry["data"], entry["clock"])
+    if chip == "adc":
+        from surefoot_device._drivers.adc import Adc
+
+        return Adc(board, entry["pin"])
+    if chip == "nau7802":
+        from surefoot_device._drivers.nau7802 import Nau7802
+
+        return Nau7802(bus)
+    from surefoot_device._drivers.imu import Imu
+
+    return Imu(bus, entry.get("acc_range_g", 8), entry.get("gyro_range_dps", 2000))

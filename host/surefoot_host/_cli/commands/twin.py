@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from surefoot_host._cli.reading_options import Files, with_reading_options
+
+
+@with_reading_options
+def command(
+    files: Files,
+    profile: Annotated[
+        Path | None, typer.Option("--profile", metavar="PROFILE", help="A profile from `fit`.")
+    ] = None,
+    per: Annotated[str, typer.Option(metavar="stride|event|sample", help="What gets a row.")] = "stride",
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Write the rows here.")
+    ] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KIND@START_S[+LENGTH_S]",
+            help="Inject a fault: hx711-unplugged, hx711-low, hx711-floating, hx711-glitch, hx711-slow, "
+            "bridge-railed, i2c-error, imu-reset, imu-clipping, nau7802-reset, stall, usb-blocked or tick-wrap.",
+        ),
+    ] = None,
+    wiring: Annotated[
+        str | None,
+        typer.Option(metavar="FILE|PRESET", help="The chips to simulate. Default: one for each channel."),
+    ] = None,
+    firmware: Annotated[
+        Path | None,
+        typer.Option(metavar="PICO.uf2", help="Run on this MicroPython, on an emulated Pico. Slow."),
+    ] = None,
+    **reading: Any,
+) -> None:
+    """Run the firmware on simulated chips, over recordings."""
+    from surefoot_host._results import write_rows
+    from surefoot_host._twin import twin
+
+    rows = twin(files, profile, per=per, faults=fault or (), wiring=wiring, firmware=firmware, **reading)
+    write_rows(rows, per, output)
