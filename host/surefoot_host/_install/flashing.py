@@ -132,14 +132,15 @@ def _flash(target: Target, port: str, profile: Profile | None, wiring: Wiring | 
 
 
 def _try_and_commit(target: Target, plan: Plan) -> tuple[float, ...]:
-    drafts = [name if name in plan.drafts else None for name in (PROFILE_DRAFT, CHECKS_DRAFT)]
+    strides = []
     try:
         target.reset()
-        errors_deg = _errors_deg(
-            target.call(trial, "try_profile", *drafts), "the board", "Run `surefoot test --port`."
-        )
-        if plan.drafts:
+        target.call(trial, "try_loading", PROFILE_DRAFT if plan.drafts else None)
+        if CHECKS_DRAFT in plan.drafts:
             target.reset()
+            strides = target.call(trial, "try_known_strides", PROFILE_DRAFT, CHECKS_DRAFT)
+        errors_deg = _errors_deg(strides, "the board", "Look for the cause with `surefoot test --port`.")
+        if plan.drafts:
             target.call(trial, "commit_profile", PROFILE_DRAFT)
     except BoardRaised as error:
         if "MemoryError" in error.traceback:

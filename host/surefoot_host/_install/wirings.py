@@ -1,6 +1,7 @@
 """The wiring file that a flash leaves on the board."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ def load_wiring(choice: StrPath) -> Wiring:
         return preset(str(choice))
     try:
         with open(choice, "rb") as file:
-            return wiring_in(file.read(_MAX_WIRING_BYTES + 1))
+            return _wiring_in(file.read(_MAX_WIRING_BYTES + 1))
     except OSError as error:
         raise SurefootError(
             f"{choice} is not a preset ({', '.join(PRESETS)}), "
@@ -30,7 +31,7 @@ def load_wiring(choice: StrPath) -> Wiring:
         raise SurefootError(f"{choice} cannot be used as a wiring: {error}.") from error
 
 
-def wiring_in(data: bytes) -> Wiring:
+def _wiring_in(data: bytes) -> Wiring:
     if len(data) > _MAX_WIRING_BYTES:
         raise WiringError(f"it is larger than the limit of {_MAX_WIRING_BYTES // 1000} kB")
     try:
@@ -49,7 +50,7 @@ def preset_for(machine: str) -> str:
     if "esp32" in words:
         name, known = "esp32", words.endswith(" esp32")  # the S2, S3 and C3 have other pins
     else:
-        name, known = ("pico-w" if "pico w " in words or "pico 2 w " in words else "pico"), "pico" in words
+        name, known = ("pico-w" if re.search(r"pico (2 )?w\b", words) else "pico"), "pico" in words
     if not known:
         warn(f"no preset is made for this board, so it gets `{name}`. Give your own pins with --wiring FILE.")
     return name
