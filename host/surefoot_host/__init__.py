@@ -1,4 +1,4 @@
-"""Surefoot on the laptop: one function for each command. Every module whose name starts with `_` is private."""
+"""Surefoot on the laptop: one function for each command. Only the names in `__all__` are public."""
 
 from importlib import import_module
 from typing import Any
@@ -18,11 +18,11 @@ _HOMES = {
     "twin": "_twin",
     "flash": "_install",
     "run_tests": "_install",
-    "doctor": "_link",
-    "calibrate": "_link",
-    "record": "_link",
-    "monitor": "_link",
-    "pull": "_link",
+    "doctor": "_link.checkup",
+    "calibrate": "_link.calibration",
+    "record": "_link.recorder",
+    "monitor": "_link.live_view",
+    "pull": "_link.logs",
     "track": "_video",
     "sensors": "_terrain.sensors",
 }

@@ -1,7 +1,7 @@
 """Writing files so that a failure leaves the old one whole, and users' text stays text."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -41,3 +41,10 @@ def replacing(path: StrPath) -> Iterator[TextIO]:
 def spreadsheet_text(text: str) -> str:
     """`text` as a CSV cell that a spreadsheet will not run as a formula."""
     return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r") else text
+
+
+def protect_inputs(output: StrPath, inputs: Iterable[object]) -> None:
+    """Refuse to write over a file that is being read."""
+    paths = [source for source in inputs if isinstance(source, str | os.PathLike) and os.path.exists(source)]
+    if os.path.exists(output) and any(os.path.samefile(output, path) for path in paths):
+        raise SurefootError(f"{output} is one of the files being read. Write to another name.")

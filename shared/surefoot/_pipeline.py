@@ -289,7 +289,7 @@ class Pipeline:
             elif not self._ankle_told:
                 self._ankle.stride(stride.slope_deg - self._ankle.stance_deg)
             self._ankle_told = False
-            stride.ankle_deg = self._ankle.stance_deg
+            stride.ankle_deg = self._ankle.target_deg
         return stride
 
     def _airborne(self, faults: int) -> bool | None:

@@ -33,6 +33,7 @@ class SectionFit:
     verdict: str  # a sentence or two, for the terminal and the top of the report
     warnings: list[str] = field(default_factory=list)
     blocks: Callable[[], Iterable[Block]] = tuple  # called only if a report is wanted
+    details: list[str] = field(default_factory=list)  # further figures, for the terminal
 
 
 def by_person(recordings: Sequence[Recording]) -> dict[str, list[Recording]]:

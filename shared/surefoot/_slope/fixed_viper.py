@@ -1,6 +1,6 @@
 """The fixed-point back end, in viper. plain.py says what each method does.
 
-CircuitPython cannot compile this file, so nothing else may be put in it. Viper's integers have 32
+CircuitPython cannot compile this file, and viper takes no `-> None`. Its integers have 32
 bits and wrap in silence: every value is clamped where it comes in, and the comments give the bound
 that follows. tests/shared/slope/test_fixed_point.py runs the worst cases with checked integers.
 """
@@ -27,7 +27,7 @@ _ONE = const(0x4000)  # 1.0 in a normalised cycle, and the largest weight of a k
 
 
 @micropython.viper
-def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32) -> None:
+def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32):  # type: ignore[no-untyped-def]
     """`job` holds the last sample's index, the exponent of full scale, the pivot, taps, and three times."""
     last = job[0]
     full_exponent = job[1]
@@ -79,7 +79,7 @@ def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32) -> None:
 
 
 @micropython.viper
-def _swing_and_peak(values: ptr32, first: int, last: int, out: ptr32) -> None:
+def _swing_and_peak(values: ptr32, first: int, last: int, out: ptr32):  # type: ignore[no-untyped-def]
     peak = values[0]
     point = 1
     while point < _POINTS:
@@ -96,7 +96,7 @@ def _swing_and_peak(values: ptr32, first: int, last: int, out: ptr32) -> None:
 
 
 @micropython.viper
-def _scale(values: ptr32, zero: int, unit: int) -> None:
+def _scale(values: ptr32, zero: int, unit: int):  # type: ignore[no-untyped-def]
     point = 0
     while point < _POINTS:
         value = values[point] - zero

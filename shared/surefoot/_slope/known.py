@@ -9,8 +9,8 @@ if TYPE_CHECKING:
 
 
 def slopes_of(profile: "dict[str, Any]", check: "dict[str, Any]") -> list[float]:
-    """The slope of each stride in a check's readings, which are `interval_us` apart."""
-    pipeline = Pipeline({name: profile[name] for name in ("slope", "mounting") if name in profile})
+    """The slope of each stride in a check's readings, which are in body axes and `interval_us` apart."""
+    pipeline = Pipeline({"slope": profile["slope"]})
     readings = [(name, text.split()) for name, text in check["readings"].items()]
     sample = Sample(check["interval_us"])
     strides = []

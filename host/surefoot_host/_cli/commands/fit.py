@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from surefoot_host._cli.reading_options import Files, with_reading_options
+from surefoot_host._cli.terminal import printable, tell
+
+
+@with_reading_options
+def command(
+    files: Files,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="PROFILE", help="The profile to write.")],
+    method: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[SECTION=]NAME", help="`paper` for the published methods, or one by name: slope=minmax."
+        ),
+    ] = None,
+    base: Annotated[
+        Path | None, typer.Option(metavar="PROFILE", help="Adapt this profile to a short level walk.")
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no HTML report.")] = False,
+    **reading: Any,
+) -> None:
+    """Fit a profile to recordings, and write a report beside it.
+
+    Every section that the columns and labels allow is fitted. Files in one folder are one person's.
+    """
+    from surefoot_host._fitting.fit import fit
+
+    result = fit(files, output, method=method or "default", base=base, report=not no_report, **reading)
+    print(printable(result.summary))
+    for name, why in result.left_out.items():
+        tell(f"Left out {name}: {why}")
+    tell(f"Wrote {output}" + (f" and {result.report_path}" if result.report_path else ""))

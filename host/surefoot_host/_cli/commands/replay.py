@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from surefoot_host._cli.reading_options import Files, with_reading_options
+
+
+@with_reading_options
+def command(
+    files: Files,
+    profile: Annotated[
+        Path | None,
+        typer.Option("--profile", metavar="PROFILE", help="Without one: events, phases and angle only."),
+    ] = None,
+    per: Annotated[
+        str, typer.Option(metavar="stride|event|sample", help="What each row stands for.")
+    ] = "stride",
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Write here.")
+    ] = None,
+    **reading: Any,
+) -> None:
+    """Run the board's core over recordings, and give CSV."""
+    from surefoot_host._errors import warn
+    from surefoot_host._files import protect_inputs
+    from surefoot_host._reading import expand
+    from surefoot_host._replay import replay
+    from surefoot_host._results import write_rows
+
+    sources = list(expand(files))
+    if output:
+        protect_inputs(output, [*sources, profile])
+    if not write_rows(replay(sources, profile, per=per, **reading), per, output):
+        warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")

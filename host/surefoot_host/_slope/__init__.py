@@ -1,0 +1,1 @@
+"""Fitting the slope estimators, and saying how far to believe them."""

@@ -1,0 +1,193 @@
+"""The default model: ridge regression on Fourier coefficients, and a measure of how strange a cycle is.
+
+The work is done on coefficients scaled so that their waves have unit length, which makes distances
+between coefficients equal distances between cycles.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+
+from surefoot._slope import fourier
+from surefoot._slope.backend import POINTS
+from surefoot_host._fitting.section import rounded
+from surefoot_host._recording import Floats
+from surefoot_host._slope.strides import MAX_HARMONICS, Ints, Mask, Strides
+
+HARMONICS = (1, 2, 3, 4, 6, 8, 10, MAX_HARMONICS)
+_PENALTIES = np.logspace(-6, -1, 11)  # as shares of the cycles' whole variance
+_MODES = 4
+_MODE_HARMONICS = 6
+_REST_WEIGHT = 6  # all that the modes miss counts as much as this many of them
+_FOLDS = 5
+
+
+@cache
+def waves(harmonics: int) -> tuple[Floats, Floats]:
+    """The basis, one unit-length wave to a row in the order of x, and the waves' true lengths."""
+    rows = np.array([fourier.reconstruct(x, POINTS) for x in np.eye(2 * harmonics + 1).tolist()])
+    lengths = np.linalg.norm(rows, axis=1)
+    return rows / lengths[:, None], lengths
+
+
+def project(cycles: Floats, harmonics: int) -> Floats:
+    """(strides, channels, POINTS) to (strides, every channel's coefficients)."""
+    basis = waves(harmonics)[0]
+    return (cycles.reshape(-1, POINTS) @ basis.T).reshape(len(cycles), cycles.shape[1] * len(basis))
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How the fitted cycles vary about their mean."""
+
+    usual: Floats
+    modes: Floats
+    variances: Floats
+    rest_variance: float
+
+    @classmethod
+    def of(cls, cycles: Floats) -> Self:
+        usual = cycles.mean(axis=0)
+        x = project(cycles - usual, _MODE_HARMONICS)
+        variances, vectors = np.linalg.eigh(x.T @ x / len(x))
+        variances, modes = variances[::-1][:_MODES], vectors.T[::-1][:_MODES]
+        # The floor, under 1% of a cycle's height, stands for the noise that no real sensor is without.
+        rest = max(((cycles - usual) ** 2).sum() / len(x) - variances.sum(), 2e-3)
+        return cls(usual, modes, np.maximum(variances, rest / _REST_WEIGHT), float(rest / _REST_WEIGHT))
+
+    def strangeness(self, cycles: Floats) -> Floats:
+        departure = cycles - self.usual
+        along = (project(departure, _MODE_HARMONICS) @ self.modes.T) ** 2
+        rest = (departure**2).sum(axis=(1, 2)) - along.sum(axis=1)
+        return np.asarray(along @ (1 / self.variances) + rest / self.rest_variance)
+
+    def unexplained(self, cycle: Floats) -> Floats:
+        """The part of a cycle's departure from the usual that lies along none of the modes."""
+        departure = cycle - self.usual
+        x = project(departure[None], _MODE_HARMONICS) @ self.modes.T @ self.modes
+        return np.asarray(departure - x.reshape(len(cycle), -1) @ waves(_MODE_HARMONICS)[0])
+
+
+@dataclass(frozen=True)
+class RidgeModel:
+    spread: Spread
+    strangest: float
+    harmonics: int
+    weights: Floats
+    usual_slope_deg: float
+
+    def predict(self, strides: Strides) -> tuple[Floats, Mask]:
+        """Each stride's slope, and whether it is like those fitted."""
+        slope_deg = self.usual_slope_deg + self.change_deg(strides.values - self.spread.usual)
+        return slope_deg, self.spread.strangeness(strides.values) <= self.strangest
+
+    def change_deg(self, departures: Floats) -> Floats:
+        return project(departures, self.harmonics) @ self.weights
+
+    def entries(self) -> dict[str, Any]:
+        """The model as the core reads it, with theta and the modes as weights of the paper's x."""
+        channels = len(self.spread.usual)
+        modes = self.spread.modes.reshape(_MODES, channels, -1) * waves(_MODE_HARMONICS)[1]
+        return {
+            "usual_slope_deg": rounded(self.usual_slope_deg),
+            "theta": rounded(self.weights.reshape(channels, -1) * waves(self.harmonics)[1]),
+            "usual_cycle": rounded(self.spread.usual.round(5)),
+            "modes": rounded(modes.round(4)),
+            "mode_variances": rounded(self.spread.variances),
+            "rest_variance": rounded(self.spread.rest_variance),
+            "strangest": rounded(self.strangest),
+        }
+
+    @classmethod
+    def from_entries(cls, section: dict[str, Any]) -> Self:
+        theta, modes = np.array(section["theta"]), np.array(section["modes"]) / waves(_MODE_HARMONICS)[1]
+        variances = np.array(section["mode_variances"])
+        spread = Spread(
+            np.array(section["usual_cycle"]), modes.reshape(_MODES, -1), variances, section["rest_variance"]
+        )
+        harmonics = theta.shape[1] // 2
+        return cls(
+            spread,
+            section["strangest"],
+            harmonics,
+            (theta / waves(harmonics)[1]).ravel(),
+            section["usual_slope_deg"],
+        )
+
+
+def train(strides: Strides) -> RidgeModel:
+    """Drops odd strides, then picks harmonics and penalty by cross-validation."""
+    strides = strides[ordinary(strides)]
+    errors = cross_validate(strides)
+    row, column = np.unravel_index(np.argmin(errors), errors.shape)
+    spread = Spread.of(strides.values)
+    x = project(strides.values - spread.usual, HARMONICS[row])
+    usual_slope_deg = float(strides.slope_deg.mean())
+    weights = _solve(x.T @ x, x.T @ (strides.slope_deg - usual_slope_deg))[:, column]
+    return RidgeModel(spread, _strangest(strides), HARMONICS[row], weights, usual_slope_deg)
+
+
+def ordinary(strides: Strides) -> Mask:
+    """The strides that are near the others of their person, once the oddest no longer widen the spread."""
+    keep = np.zeros(len(strides), dtype=bool)
+    for person in np.unique(strides.person):
+        own = strides.person == person
+        cycles = strides.values[own]
+        distance = ((cycles - np.median(cycles, axis=0)) ** 2).sum(axis=(1, 2))
+        near = distance <= 9 * np.median(distance)
+        for _ in range(2):
+            distance = Spread.of(cycles[near]).strangeness(cycles)
+            near = distance <= 5 * np.median(distance)
+        keep[own] = near
+    return keep
+
+
+def folds(strides: Strides) -> Ints:
+    """Whole people if there are several; else whole runs of strides, since neighbours are too alike to test on."""
+    people, person = np.unique(strides.person, return_inverse=True)
+    if len(people) > 2:
+        return person % 10
+    by_stretch = np.minimum(strides.position / np.max(strides.position) * _FOLDS, _FOLDS - 1).astype(int)
+    return by_stretch if len(np.unique(by_stretch)) > 2 else np.arange(len(strides)) * _FOLDS // len(strides)
+
+
+def cross_validate(strides: Strides) -> Floats:
+    """The RMSE on left-out folds, for each number of harmonics (rows) and penalty (columns)."""
+    fold = folds(strides)
+    squares = np.zeros((len(HARMONICS), len(_PENALTIES)))
+    departures, y = strides.values - strides.values.mean(axis=0), strides.slope_deg - strides.slope_deg.mean()
+    for row, harmonics in enumerate(HARMONICS):
+        x = project(departures, harmonics)
+        gram, moment = x.T @ x, x.T @ y
+        for number in np.unique(fold):
+            out_x, out_y = x[fold == number], y[fold == number]
+            count = len(y) - len(out_y)
+            mean_x, mean_y = (
+                -out_x.sum(axis=0) / count,
+                -out_y.sum() / count,
+            )  # of the rest, as x and y sum to zero
+            weights = _solve(
+                gram - out_x.T @ out_x - count * np.outer(mean_x, mean_x),
+                moment - out_x.T @ out_y - count * mean_x * mean_y,
+            )
+            squares[row] += (((out_x - mean_x) @ weights + (mean_y - out_y)[:, None]) ** 2).sum(axis=0)
+    return np.asarray(np.sqrt(squares / len(y)))
+
+
+def _solve(gram: Floats, moment: Floats) -> Floats:
+    """The ridge weights for every penalty, one to a column."""
+    variances, vectors = np.linalg.eigh(gram)
+    penalties = _PENALTIES * max(np.trace(gram), 1e-6)
+    return np.asarray(vectors @ ((vectors.T @ moment)[:, None] / (variances[:, None] + penalties)))
+
+
+def _strangest(strides: Strides) -> float:
+    """The limit of trust: well past what strides score when they are left out of the fit."""
+    fold = folds(strides)
+    scores = [
+        Spread.of(strides.values[fold != at]).strangeness(strides.values[fold == at])
+        for at in np.unique(fold)
+    ]
+    return 6 * max(float(np.median(np.concatenate(scores))), _MODES)
