@@ -5,9 +5,10 @@ from struct import pack_into
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from surefoot._pipeline import Pipeline
+    from collections.abc import Callable
 
     from surefoot import Sample
+    from surefoot._pipeline import Pipeline
 
 # A record starts with 32 bits: microseconds since the batch began, then one bit for each part that follows.
 OFFSET_BITS = 17
@@ -21,29 +22,34 @@ STATE_LAYOUT = "<4f5B"
 STATE_BYTES = 21
 
 SPAN_US = 100_000
-_FULL_BYTES = 360
+_FULL_BYTES = 300
 _LONGEST_RECORD_BYTES = 4 + 14 * 4 + 2 + STATE_BYTES
+_NO_OTHERS = (None,) * len(OTHER_CHANNELS)
 _UNKNOWN = float("nan")
 
 
 class Batch:
-    def __init__(self) -> None:
+    """Calls `when_full`, which must `take` it. The state goes with each line's first record, or with all."""
+
+    def __init__(self, when_full: "Callable[[], None]", first_states: bool, all_states: bool) -> None:
+        self._when_full = when_full
+        self._first_states = first_states or all_states
+        self._all_states = all_states
         self._bytes = bytearray(_FULL_BYTES + _LONGEST_RECORD_BYTES)
         self._words: list[str] = []
         self._age_us = 0
         self.size = 0
 
-    def wait(self, dt_us: int) -> bool:
-        """Lets time pass. True when the batch must be taken before anything more is added."""
-        if not self.size:
-            return False
-        self._age_us += dt_us
-        return self._age_us >= SPAN_US or self.size >= _FULL_BYTES
-
-    def add(self, sample: "Sample", state: "Pipeline | None") -> None:
+    def add(self, sample: "Sample", state: "Pipeline") -> None:
+        start = self.size
+        head = 0
+        if start:
+            self._age_us = head = self._age_us + sample.dt_us
+            if head >= SPAN_US or start >= _FULL_BYTES:
+                self._when_full()
+                start = head = 0
         buffer = self._bytes
-        head = self._age_us
-        at = self.size + 4
+        at = start + 4
         if sample.strain is not None:
             head |= HAS_STRAIN
             pack_into("<f", buffer, at, sample.strain)
@@ -62,8 +68,7 @@ class Batch:
                 sample.gyro_z_dps,
             )
             at += 24
-        bit = FIRST_OTHER
-        for value in (
+        others = (
             sample.heel_n,
             sample.toe_n,
             sample.force_n,
@@ -71,28 +76,33 @@ class Batch:
             sample.front_n,
             sample.back_n,
             sample.knee_deg,
-        ):
-            if value is not None:
-                head |= bit
-                pack_into("<f", buffer, at, value)
-                at += 4
-            bit <<= 1
+        )
+        if others != _NO_OTHERS:
+            bit = FIRST_OTHER
+            for value in others:
+                if value is not None:
+                    head |= bit
+                    pack_into("<f", buffer, at, value)
+                    at += 4
+                bit <<= 1
         if sample.faults or sample.clipped:
             head |= HAS_TROUBLE
             pack_into("<BB", buffer, at, sample.faults, sample.clipped)
             at += 2
-        if state is not None:
+        if self._all_states if start else self._first_states:
             head |= HAS_STATE
             self._add_state(state, at)
             at += STATE_BYTES
-        if head >> OFFSET_BITS:
-            pack_into("<I", buffer, self.size, head)
+        if at > start + 4:
+            pack_into("<I", buffer, start, head)
             self.size = at
 
-    def take(self) -> str:
+    def take(self) -> bytes:
         """`AGE_US BASE64 WORD...`, where the age is that of the first record."""
-        packed = b2a_base64(memoryview(self._bytes)[: self.size])[:-1].decode()
-        body = " ".join([str(self._age_us), packed] + self._words)
+        packed = b2a_base64(memoryview(self._bytes)[: self.size])[:-1]
+        body = ("%d " % self._age_us).encode() + packed
+        if self._words:
+            body += (" " + " ".join(self._words)).encode()
         self._words.clear()
         self._age_us = self.size = 0
         return body

@@ -7,8 +7,9 @@ LAST_NUMBER = 999_999  # followed by 1, so that 0 always means a fresh start
 _CHECK_BYTES = 10  # " *" and eight digits
 
 
-def encode_line(number: int, seconds: int, micros: int, kind: str, body: str) -> bytes:
-    text = MARK + ("%d %d.%06d %s %s" % (number, seconds, micros, kind, body)).encode()
+def encode_line(number: int, seconds: int, micros: int, kind: str, body: "str | bytes") -> bytes:
+    head = "%d %d.%06d %s " % (number, seconds, micros, kind)
+    text = MARK + head.encode() + (body.encode() if isinstance(body, str) else body)
     return text + (" *%08x\r\n" % crc32(text)).encode()
 
 

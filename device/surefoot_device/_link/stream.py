@@ -1,15 +1,13 @@
 """One conversation: numbered lines out through a port that may be slow or unread, and requests in."""
 
+from surefoot import Stride
 from surefoot_device._link.batch import Batch
 from surefoot_device._link.lines import LAST_NUMBER, checked_fields, encode_line
+from surefoot_device._link.strides import stride_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Protocol
-
-    from surefoot._pipeline import Pipeline
-
-    from surefoot import Sample
+    from typing import Any, Protocol
 
     class Port(Protocol):
         """Neither call may wait or raise."""
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
             """How many of the bytes were taken, which may be none."""
 
 
-MAX_QUEUED_BYTES = 4096
+MAX_QUEUED_LINES = 12
 _MAX_REQUEST_BYTES = 256
 
 
@@ -39,59 +37,54 @@ class Stream:
         self.wants_events = False
         self.wants_status = False
         self.dropped = 0  # lines that the port had no room for
-        self.unsent = b""  # the rest of the line that is on its way out
+        self.busy = False  # whether anything waits to go out
         self.batch: Batch | None = None
-        self._wants_all_states = False
-        self._wants_some_states = False
         self._uptime = uptime
         self._number = 0
-        self._queue: list[bytes] = []
-        self._queued_bytes = 0
+        self._queue: list[list[Any]] = []  # the arguments of encode_line
+        self._unsent = b""  # the rest of the line that is on its way out
         self._heard = b""
 
     def subscribe(self, topics: "list[str]") -> None:
         self.send_batch()
         self.wants_events = "events" in topics
         self.wants_status = "status" in topics
-        self._wants_some_states = "state" in topics
-        self._wants_all_states = "trace" in topics
-        self.batch = Batch() if "samples" in topics or "trace" in topics else None
-
-    def add_sample(self, batch: Batch, sample: "Sample", pipeline: "Pipeline") -> None:
-        if batch.wait(sample.dt_us):
-            self.send_batch()
-        with_state = self._wants_all_states or (self._wants_some_states and not batch.size)
-        batch.add(sample, pipeline if with_state else None)
+        self.batch = None
+        if "samples" in topics or "trace" in topics:
+            self.batch = Batch(self.send_batch, "state" in topics, "trace" in topics)
 
     def send_batch(self) -> None:
         if self.batch is not None and self.batch.size:
             self.send("samples", self.batch.take())
 
-    def send(self, kind: str, body: str) -> None:
-        line = encode_line(self._number, self._uptime.seconds, self._uptime.micros, kind, body)
+    def send(self, kind: str, body: "str | bytes | Stride") -> None:
+        """Only queues the line: `push` does the work, a little in each turn of the loop."""
+        if len(self._queue) == MAX_QUEUED_LINES:  # the oldest goes: whoever comes back wants the news
+            self._queue.pop(0)
+            self.dropped = self.dropped % LAST_NUMBER + 1
+        self._queue.append([self._number, self._uptime.seconds, self._uptime.micros, kind, body])
         self._number = self._number % LAST_NUMBER + 1
-        if not self.unsent:
-            self.unsent = line
-            return
-        self._queue.append(line)
-        self._queued_bytes += len(line)
-        while self._queued_bytes > MAX_QUEUED_BYTES:  # the oldest goes: whoever comes back wants the news
-            self._queued_bytes -= len(self._queue.pop(0))
-            self.dropped = min(self.dropped + 1, LAST_NUMBER)
+        self.busy = True
 
     def push(self) -> bool:
-        """Offers the port one piece. True if it took any."""
-        taken = self.port.write(self.unsent)
-        if taken:
-            self.unsent = self.unsent[taken:]
-            if not self.unsent and self._queue:
-                self.unsent = self._queue.pop(0)
-                self._queued_bytes -= len(self.unsent)
-        return taken > 0
+        """Does one step while `busy`: words a stride, seals a line or offers the port some. False if stuck."""
+        if self._unsent:
+            taken = self.port.write(self._unsent)
+            self._unsent = self._unsent[taken:]
+            self.busy = bool(self._unsent or self._queue)
+            return taken > 0
+        line = self._queue[0]
+        if isinstance(line[4], Stride):
+            line[4] = stride_text(line[4], self.wants_events)
+        else:
+            self._unsent = encode_line(*self._queue.pop(0))
+            if len(self._queue) > MAX_QUEUED_LINES // 4:  # falling behind, so do two steps
+                self.push()
+        return True
 
     def flush(self) -> None:
         self.send_batch()
-        while self.unsent and self.push():
+        while self.busy and self.push():
             pass
 
     def request(self) -> "list[str] | None":

@@ -18,31 +18,6 @@ if TYPE_CHECKING:
 _LISTEN_EVERY_US = 50_000
 _MAX_COUNT = 999_999_999
 
-# The name on the line, and the attribute of Stride.
-STRIDE_NUMBERS = (("slope", "slope_deg"), ("smooth", "slope_smooth_deg"), ("ankle", "ankle_deg"))
-STRIDE_WORDS = (("terrain", "terrain"), ("early", "terrain_early"))
-STRIDE_DETAILS = (("confidence", "terrain_confidence"), ("early_confidence", "terrain_early_confidence"))
-SHARE_PREFIX = "share_"
-
-
-def stride_text(stride: "Stride", detailed: bool) -> str:
-    parts = []
-    for name, attribute in STRIDE_NUMBERS + STRIDE_DETAILS if detailed else STRIDE_NUMBERS:
-        value = getattr(stride, attribute)
-        if value is not None:
-            parts.append(("%s=%.6f" if detailed else "%s=%.2f") % (name, value))
-    for name, attribute in STRIDE_WORDS:
-        value = getattr(stride, attribute)
-        if value is not None:
-            parts.append("%s=%s" % (name, value))
-    if detailed and stride.phase_shares:
-        for name, value in stride.phase_shares.items():
-            parts.append("%s%s=%.6f" % (SHARE_PREFIX, name, value))
-    parts.append("trusted=%d ago_us=%d,%d" % (stride.slope_trusted, stride.start_ago_us, stride.end_ago_us))
-    if stride.reason:
-        parts.append("reason=" + stride.reason)
-    return " ".join(parts)
-
 
 class Telemetry:
     """`about` describes the board in every `hello` line; `root` is the folder that holds the logs' folder."""
@@ -74,15 +49,15 @@ class Telemetry:
             uptime.seconds += uptime.micros // 1_000_000
             uptime.micros %= 1_000_000
         for stream in self.streams:
+            if stream.busy and stride is None:
+                stream.push()
             if stream.batch is not None:
-                stream.add_sample(stream.batch, sample, pipeline)
+                stream.batch.add(sample, pipeline)
             if stream.wants_events:
                 for event in pipeline.events:
                     stream.send("event", "%s %d" % (event.name, event.ago_us))
             if stride is not None:
-                stream.send("stride", stride_text(stride, stream.wants_events))
-            elif stream.unsent:
-                stream.push()
+                stream.send("stride", stride)
         if new_second:
             self._each_second()
         self._unheard_us += sample.dt_us
@@ -108,14 +83,14 @@ class Telemetry:
             self.log.close()
         # A console that nobody asked anything of is simply not in use, which is no fault.
         console = self._console
-        blocked = console.dropped > self._dropped and (console.wants_events or console.wants_status)
+        blocked = console.dropped != self._dropped and (console.wants_events or console.wants_status)
         self._dropped = console.dropped
         if blocked and not self._blocked:
             self.fault("usb-blocked", "the port is open but not being read")
         self._blocked = blocked
         for stream in self.streams:
             if stream.wants_status:
-                stream.send("status", json.dumps(self._status()))
+                stream.send("status", json.dumps({"faults": self.faults}))
 
     def _listen(self) -> None:
         for stream in self.streams:
@@ -133,12 +108,9 @@ class Telemetry:
             stream.send("log", answer(self, body))
 
     def _hello(self, topics: "list[str]") -> str:
-        hello = self._status()
-        hello["version"] = __version__
-        hello["sending"] = topics
+        # Counting free memory takes a Pico 7 ms, which is why `status` goes without. CPython cannot count it.
+        mem_free = getattr(gc, "mem_free", None)
+        free_bytes = mem_free() if mem_free else None
+        hello = {"version": __version__, "sending": topics, "free_bytes": free_bytes, "faults": self.faults}
         hello.update(self.about)
         return json.dumps(hello)
-
-    def _status(self) -> "dict[str, Any]":
-        mem_free = getattr(gc, "mem_free", None)  # CPython has none
-        return {"free_bytes": mem_free() if mem_free else None, "faults": self.faults}

@@ -121,5 +121,5 @@ async def _find(name: str) -> Any:
         raise SurefootError(f"several boards answer to that name: {in_reach}. Use --port ble:ADDRESS.")
     raise SurefootError(
         f"no board called {name or 'Surefoot'} is in reach (heard: {in_reach}). "
-        'Is it switched on, with "ble" in its wiring? Choose another with --port ble:NAME.'
+        'Is it switched on, with "bluetooth" in its wiring? Choose another with --port ble:NAME.'
     )

@@ -7,7 +7,7 @@ from binascii import a2b_base64
 
 from surefoot import Event, Stride
 from surefoot._sample import IMU_CHANNELS
-from surefoot_device._link import batch, telemetry
+from surefoot_device._link import batch, strides
 from surefoot_host._link.messages import EventSeen, Fault, Message, Reading, Report, State, StrideSeen
 
 MALFORMED = (ValueError, LookupError, struct.error, RecursionError, OverflowError)
@@ -42,14 +42,14 @@ def _stride(body: str) -> Stride:
     stride = Stride(int(start_ago_us), int(end_ago_us))
     stride.slope_trusted = fields["trusted"] == "1"
     stride.reason = reason
-    for name, attribute in telemetry.STRIDE_NUMBERS + telemetry.STRIDE_DETAILS:
+    for name, attribute in strides.STRIDE_NUMBERS + strides.STRIDE_DETAILS:
         setattr(stride, attribute, float(fields[name]) if name in fields else None)
-    for name, attribute in telemetry.STRIDE_WORDS:
+    for name, attribute in strides.STRIDE_WORDS:
         setattr(stride, attribute, fields.get(name))
     stride.phase_shares = {
-        name.removeprefix(telemetry.SHARE_PREFIX): float(value)
+        name.removeprefix(strides.SHARE_PREFIX): float(value)
         for name, value in fields.items()
-        if name.startswith(telemetry.SHARE_PREFIX)
+        if name.startswith(strides.SHARE_PREFIX)
     } or None
     return stride
 

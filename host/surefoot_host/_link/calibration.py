@@ -1,7 +1,6 @@
 """`calibrate`: a channel's zero and scale from known weights or angles."""
 
 import copy
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ import numpy as np
 from surefoot_device._wiring import WiringError, check_wiring
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath, replacing
+from surefoot_host._install.wirings import load_wiring, wiring_bytes
 from surefoot_host._link import scenes
 from surefoot_host._link.checkup import is_railed
 from surefoot_host._link.messages import Reading
@@ -84,7 +84,7 @@ def calibrate(
     except WiringError as error:
         raise SurefootError(f"nothing was saved: {error}.") from error
     with replacing(wiring) as file:
-        file.write(json.dumps(saved, indent=1) + "\n")
+        file.write(wiring_bytes(saved).decode())
     if channel == "strain":
         warn("strain changes its unit once this is flashed, so record and fit again after that.")
     return calibration
@@ -114,8 +114,6 @@ def _entry(wiring: dict[str, Any], channel: str, where: str) -> dict[str, Any]:
 def _saved_wiring(path: Path, running: dict[str, Any], channel: str) -> dict[str, Any]:
     if not path.exists():
         return copy.deepcopy(running)
-    from surefoot_host._twin.wirings import load_wiring
-
     saved = load_wiring(path)
     wires = [
         {key: value for key, value in entry.items() if key not in ("zero", "scale")}

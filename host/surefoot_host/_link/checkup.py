@@ -31,6 +31,7 @@ _ADVICE = {
     "hx711-unplugged": _WIRES["hx711"],
     "hx711-glitch": "Shorten the HX711's wires and press its jumpers home.",
     "hx711-slow": "Connect the HX711's RATE pin (15) to its supply.",
+    "imu-missing": _I2C_WIRES,
     "imu-clipping": "Widen acc_range_g or gyro_range_dps in the wiring file.",
     "software-error": "This is a bug in Surefoot: please report it, with the profile.",
     "bridge-railed": _BRIDGE,
@@ -65,7 +66,7 @@ def examine(hello: dict[str, Any], messages: list[Message], lost_lines: int) -> 
     statuses = [hello, *(each.content for each in messages if isinstance(each, Report))]
     readings = [each for each in messages if isinstance(each, Reading)]
     checkup.facts.append(("runtime", f"{hello.get('runtime')}, Surefoot {hello.get('version')}"))
-    _check_memory(checkup, statuses)
+    _check_memory(checkup, hello.get("free_bytes") or 0)
     checkup.facts.append(("profile", ", ".join(hello.get("profile", [])) or "none"))
     wiring = hello.get("wiring", {})
     for name, chip in hello.get("sensors", {}).items():
@@ -85,9 +86,7 @@ def is_railed(chip: str, counts: float) -> bool:
     return not 200 < counts < 65_335 if chip == "adc" else abs(counts) > 8_388_000
 
 
-def _check_memory(checkup: Checkup, statuses: list[dict[str, Any]]) -> None:
-    # Garbage that is waiting to be collected counts as used, so the best reading is the truest.
-    free_bytes = max((status.get("free_bytes") or 0 for status in statuses), default=0)
+def _check_memory(checkup: Checkup, free_bytes: int) -> None:
     checkup.facts.append(("memory", f"{free_bytes // 1000} kB free" if free_bytes else "not measured"))
     if 0 < free_bytes < _LEAST_FREE_BYTES:
         checkup.problems.append("little memory is free. Flash a profile with fewer sections.")
@@ -175,6 +174,8 @@ def _check_faults(checkup: Checkup, counts: dict[str, int], messages: list[Messa
     checkup.facts.append(("faults", f"{listed} since the board started" if counts else "none"))
     for name in counts:
         if name not in ("usb-blocked", "ble-disconnected"):  # these were the laptop's doing, and are over
-            checkup.problems.append(f"the board has met the fault {name}. {_ADVICE.get(name, '')}".rstrip())
+            checkup.problems.append(
+                f"the board has met the fault {name}. {_ADVICE.get(name, 'See docs/troubleshooting.md.')}".rstrip()
+            )
     if any(isinstance(each, Restart) for each in messages):
         checkup.problems.append("the board restarted during the check. Check its supply.")

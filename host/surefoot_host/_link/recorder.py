@@ -9,6 +9,7 @@ from pathlib import Path
 from surefoot_host._cli.terminal import tell
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath
+from surefoot_host._install.ports import TWIN_FOLDER
 from surefoot_host._link import scenes
 from surefoot_host._link.prompts import status_line, wait_until_ready
 from surefoot_host._link.session import Session, channels_of, connect
@@ -189,6 +190,8 @@ def _follow(session: Session, file: WalkFile, seconds: float | None) -> None:
 
 
 def _log_on_board(plan: Plan, port: str | None) -> None:
+    if is_twin(port):
+        TWIN_FOLDER.mkdir(exist_ok=True)
     with connect(port, [], partial(_scene, plan)) as session:
         _count_down(session, plan.countdown_s)
         answer = session.order("start", labels=plan.labels, seconds=math.ceil(plan.seconds or 0))

@@ -41,4 +41,5 @@ def holding(channel: str, value: float) -> Recording:
 
 def waiting() -> Recording:
     """Long enough to fetch any log."""
-    return Recording("waiting", np.array([0.0, 86_400.0]), {"strain": np.array([1000.0, 2000.0])})
+    time_s = np.arange(0, 7200, 0.05)
+    return Recording("waiting", time_s, {"strain": np.random.default_rng(0).normal(1e5, 40, len(time_s))})

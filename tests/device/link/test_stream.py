@@ -6,7 +6,7 @@ import link_parts
 from link_parts import Outputs, Wire
 from runtimes import run_script
 from surefoot import Sample, Stride
-from surefoot_device._link.stream import MAX_QUEUED_BYTES
+from surefoot_device._link.stream import MAX_QUEUED_LINES
 from surefoot_device._link.telemetry import Telemetry
 from surefoot_host._link.decoder import Decoder, request
 from surefoot_host._link.messages import Fault, Reading
@@ -34,7 +34,7 @@ def test_an_unread_port_is_named_once_takes_bounded_memory_and_recovers():
     run(telemetry, 1)
     wire.room = 0
     run(telemetry, 60)
-    assert sum(map(len, telemetry.streams[0]._queue)) <= MAX_QUEUED_BYTES
+    assert len(telemetry.streams[0]._queue) == MAX_QUEUED_LINES
     wire.room = 64
     run(telemetry, 3)
     decoder = Decoder()

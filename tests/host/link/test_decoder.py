@@ -44,6 +44,8 @@ def random_stream(seed, count=250):
         outputs.brake = rng.choice([None, 0.0, 0.25])
         now_us += sample.dt_us
         telemetry.update(sample, outputs, None)
+        while telemetry.streams[0].busy:  # these samples are too far apart for it to keep up
+            telemetry.streams[0].push()
         truth.append((now_us / 1e6, values, sample.faults, sample.clipped, outputs.phase, outputs.brake))
     telemetry.flush()
     return bytes(wire.sent), truth

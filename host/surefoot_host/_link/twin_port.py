@@ -1,0 +1,44 @@
+"""The twin as a port. It runs as it is read: in real time on a terminal, and elsewhere as fast as it can."""
+
+import sys
+import time
+
+from surefoot_device._store import WIRING
+from surefoot_host._install.ports import TWIN_FOLDER
+from surefoot_host._link.transport import READ_WAIT_S, Scene, TwinEnded
+from surefoot_host._reading import read_recording
+from surefoot_host._twin import LiveTwin
+
+
+class TwinTransport:
+    patience_s = 6.0
+
+    def __init__(self, recording: str, scene: Scene) -> None:
+        self.name = f"twin:{recording}" if recording else "twin"
+        source = read_recording(recording) if recording else scene()
+        # The simulated wearer has every sensor there is, and a newcomer's board has the preset's.
+        wiring = None if recording or (TWIN_FOLDER / WIRING).exists() else "pico"
+        self._twin = LiveTwin(source, wiring=wiring, root=TWIN_FOLDER)
+        self._running = True
+        self._wall_lead_s = time.monotonic() - self.now_s() if sys.stderr.isatty() else None
+
+    def read(self) -> bytes:
+        if not self._running:
+            raise TwinEnded
+        self._twin.advance(READ_WAIT_S)
+        if self._twin.ended:
+            self.close()
+        if self._wall_lead_s is not None:
+            time.sleep(max(0.0, self.now_s() + self._wall_lead_s - time.monotonic()))
+        return self._twin.read()
+
+    def write(self, data: bytes) -> None:
+        self._twin.write(data)
+
+    def now_s(self) -> float:
+        return self._twin.time_s
+
+    def close(self) -> None:
+        if self._running:
+            self._running = False
+            self._twin.close()
