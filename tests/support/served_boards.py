@@ -133,6 +133,7 @@ class NativeBoard:
         data = b""
         with suppress(OSError):
             data = self._client.recv(1024)
+            self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)  # or small writes wait 40 ms
         if not data:
             return self._hang_up()
         if self.unplugged:

@@ -8,12 +8,12 @@ from pathlib import PurePosixPath
 from surefoot import ProfileError, parse_profile
 from surefoot_device import _store
 from surefoot_device._presets import preset
-from surefoot_device._wiring import WiringError, parse_wiring
+from surefoot_device._wiring import WiringError
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._install import sources
 from surefoot_host._install.selection import needed_modules
 from surefoot_host._install.targets import Target, check_disk, fingerprint, fingerprints
-from surefoot_host._install.wirings import Wiring, preset_for, wiring_bytes
+from surefoot_host._install.wirings import Wiring, checked_wiring, preset_for, wiring_bytes
 from surefoot_host._profiles import Profile, profile_text
 
 PROFILE_DRAFT = "profile.part"
@@ -67,7 +67,7 @@ class _Planner:
         if wiring is None and old is not None:
             self._plan.wiring_name = "the board's own"
             try:
-                return parse_wiring(old.decode())  # as strictly as the firmware will
+                return checked_wiring(old.decode())  # UTF-8 only, like the firmware
             except (WiringError, UnicodeError) as error:
                 raise SurefootError(
                     f"the board's {_store.WIRING} cannot be used: {error}. Replace it with --wiring."

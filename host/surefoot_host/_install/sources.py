@@ -45,10 +45,16 @@ def imported_by(roots: Iterable[str], modules: Mapping[str, Path], unused: Itera
             continue
         needed.add(name)
         waiting.append(name.rpartition(".")[0])
-        for other, lazy in _imports(ast.parse(modules[name].read_bytes()), lazy=False):
+        for other, lazy in _imports_in(modules[name].read_bytes()):
             if not (lazy and f"{other}.".startswith(prefixes)):
                 waiting.append(other)
     return needed
+
+
+@cache
+def _imports_in(source: bytes) -> tuple[tuple[str, bool], ...]:
+    """Each name that may be a module, and whether it is imported inside a function."""
+    return tuple(_imports(ast.parse(source), lazy=False))
 
 
 def _imports(node: ast.AST, lazy: bool) -> Iterator[tuple[str, bool]]:

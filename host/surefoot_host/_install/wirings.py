@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from surefoot_device._outputs import check_outputs
 from surefoot_device._presets import PRESETS, preset
 from surefoot_device._wiring import WiringError, parse_wiring
 from surefoot_host._errors import SurefootError, warn
@@ -35,9 +36,15 @@ def _wiring_in(data: bytes) -> Wiring:
     if len(data) > _MAX_WIRING_BYTES:
         raise WiringError(f"it is larger than the limit of {_MAX_WIRING_BYTES // 1000} kB")
     try:
-        return parse_wiring(data.decode(json.detect_encoding(data), errors="replace"))
+        return checked_wiring(data.decode(json.detect_encoding(data), errors="replace"))
     except RecursionError:
         raise WiringError("it is nested too deeply") from None
+
+
+def checked_wiring(text: str) -> Wiring:
+    wiring = parse_wiring(text)
+    check_outputs(wiring)
+    return wiring
 
 
 def wiring_bytes(wiring: Wiring) -> bytes:

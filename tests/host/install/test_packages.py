@@ -1,19 +1,23 @@
 """The two ways to get Surefoot without a checkout: pip on the laptop, and mip on a board."""
 
-import json
 import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import mpy_cross
 import numpy as np
+import pytest
 
+from replays import SCRIPT, parse_results, samples_text
 from runtimes import REPOSITORY, run_script
-from served_boards import NativeBoard
 from surefoot_host import save_profile
 from surefoot_host._install import sources
+from surefoot_host._profiles import profile_text
 from update_package_json import PACKAGE_JSON, package_text
 
 
@@ -21,18 +25,22 @@ def test_package_json_lists_the_present_modules():
     assert PACKAGE_JSON.read_text() == package_text(), "run `python tools/update_package_json.py`"
 
 
-def test_what_mip_installs_reproduces_the_known_strides(tmp_path, profile):
-    with NativeBoard(tmp_path / "board") as board:
-        mip = [sys.executable, "-m", "mpremote", "connect", board.port, "mip", "install", "package.json"]
-        subprocess.run(mip, cwd=REPOSITORY, check=True, capture_output=True, timeout=300)
-    script = """
-import json, surefoot_device._loop
-from surefoot._slope.known import check_known_strides
-print(max(abs(want - got) for want, got in check_known_strides(json.load(open("profile.json")))))
-"""
-    files = {"profile.json": json.dumps(profile)}
-    assert (
-        float(run_script("native", script, files=files, imports=[board.folder / "lib"], heap_kb=256)) < 0.01
+def test_what_mip_installs_finds_slopes(tmp_path, profile, walks):
+    handler = partial(SimpleHTTPRequestHandler, directory=REPOSITORY)
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever).start()
+        try:
+            url = f"http://127.0.0.1:{server.server_port}/package.json"
+            run_script("native", f"import mip\nmip.install({url!r}, target={str(tmp_path)!r})", heap_kb=1000)
+        finally:
+            server.shutdown()
+    files = {"profile.json": profile_text(profile), "samples.txt": samples_text(walks[2])}
+    script = "import surefoot_device._firmware, surefoot_device._loop\n" + SCRIPT
+    strides = parse_results(
+        run_script("native", script, files=files, imports=[tmp_path], heap_kb=400)
+    ).strides
+    assert np.median([stride.slope_deg for stride in strides if stride.slope_trusted]) == pytest.approx(
+        5, abs=1
     )
 
 
