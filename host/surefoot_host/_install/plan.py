@@ -59,6 +59,10 @@ class _Planner:
         if self._facts.runtime in _ENTRY_POINTS:  # a Linux board and the twin run the installed package
             self._settle_code(wiring, profile or {})
             self._settle_entry_point(_ENTRY_POINTS[self._facts.runtime])
+        if (
+            _store.WIRING in plan.changes
+        ):  # last, because the old one tells the firmware how to rest the joints
+            plan.changes[_store.WIRING] = plan.changes.pop(_store.WIRING)
         self._check_disk()
         return plan
 

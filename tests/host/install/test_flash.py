@@ -80,6 +80,7 @@ def test_an_interrupted_flash_does_not_run_and_the_next_one_mends_it(board):
         return board.unplugged
 
     assert "did not finish" not in what_main_says(board)
+    (board.folder / "lib/surefoot/_pipeline.mpy").write_bytes(b"M\x06 of another version")
     board.cut_on = unplug_in_a_copy
     with pytest.raises(SurefootError, match="did not finish"), pytest.warns(match="once more"):
         flash(port=board.port, wiring="esp32")
