@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot._sample import MAX_DT_US, SAGITTAL_CHANNELS
-from surefoot._terrain import terrain_of_slope
+from surefoot._terrain import LEVEL_BELOW_DEG, terrain_of_slope
 from surefoot._terrain.classifier import features_named
 from surefoot._terrain.swings import BEGUN, LANDED, Swings
 from surefoot_host._fitting.section import NothingToFit
@@ -41,15 +41,19 @@ def labelled(recordings: Sequence[Recording]) -> list[Recording]:
     """Those that terrain can be learnt from."""
     with_imu = [recording for recording in recordings if recording.has(*SAGITTAL_CHANNELS)]
     if not with_imu:
-        raise NothingToFit(f"no recording has a shank IMU ({', '.join(SAGITTAL_CHANNELS)})")
+        raise NothingToFit(f"no recording has a shank IMU ({', '.join(SAGITTAL_CHANNELS)}).")
     usable = [each for each in with_imu if each.terrain is not None or each.has("slope_deg")]
     if not usable:
-        raise NothingToFit("no recording with an IMU has a terrain or slope_deg label")
+        raise NothingToFit("no recording with an IMU has a terrain or slope_deg label.")
     return usable
 
 
-def terrains_in(recordings: Sequence[Recording]) -> set[str]:
-    return {str(name) for recording in recordings for name in np.unique(row_labels(recording))} - {""}
+def two_or_more_terrains(recordings: Sequence[Recording]) -> set[str]:
+    walked = {str(name) for recording in recordings for name in np.unique(row_labels(recording))} - {""}
+    if len(walked) < 2:
+        found = f"every label means {walked.pop()}" if walked else "the labels are empty"
+        raise NothingToFit(f"{found}, and it takes two terrains (a slope starts at {LEVEL_BELOW_DEG:g} deg).")
+    return walked
 
 
 def row_labels(recording: Recording) -> Names:

@@ -1,11 +1,13 @@
 """Names and units of the core's features, in the order that it lists them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surefoot_host._terrain.examples import Ints
 
+GRAVITY_CM_S2 = 981
+VIGOUR_RANGE = (0.6, 1.2)
 # Variation below these is noise. Without them, one steady walk would make every other look unfamiliar.
 _MIN_SPREAD = {"deg/s": 15, "cm/s2": 100, "cm": 5, "ms": 30}
 _LEAD_IN = ("midstance", "late stance", "heel rise", "push-off", "lift")
@@ -16,6 +18,7 @@ _AFTER = ("early swing", "late swing", "landing", "loading")
 class Feature:
     name: str
     unit: str
+    at_rest: int = 0
 
     def __str__(self) -> str:
         return f"{self.name} ({self.unit})"
@@ -29,7 +32,11 @@ _THESIS = [
     Feature("axial maximum at toe-off", "cm/s2"),
     Feature("stride duration", "ms"),
 ]
-_PER_SPAN = (("shank rate", "deg/s"), ("forward acceleration", "cm/s2"), ("upward acceleration", "cm/s2"))
+_PER_SPAN = [
+    Feature("shank rate", "deg/s"),
+    Feature("forward acceleration", "cm/s2"),
+    Feature("upward acceleration", "cm/s2", GRAVITY_CM_S2),
+]
 _WHOLE_SWING = [
     Feature("ankle advance", "cm"),
     Feature("ankle rise", "cm"),
@@ -42,7 +49,7 @@ def features_of(kind: str, landed: bool, sensor_axes: bool) -> list[Feature]:
     if kind == "thesis":
         return _THESIS
     spans = _LEAD_IN + _AFTER if landed else _LEAD_IN
-    features = [Feature(f"{name} in {span}", unit) for span in spans for name, unit in _PER_SPAN]
+    features = [replace(each, name=f"{each.name} in {span}") for span in spans for each in _PER_SPAN]
     if landed:
         features += _WHOLE_SWING
     if sensor_axes:
@@ -52,3 +59,11 @@ def features_of(kind: str, landed: bool, sensor_axes: bool) -> list[Feature]:
 
 def min_spreads(features: list[Feature]) -> Ints:
     return np.array([_MIN_SPREAD[feature.unit] for feature in features])
+
+
+def with_other_vigour(values: Ints, features: list[Feature]) -> Ints:
+    """Each swing, then a gentler or brisker copy of it. People differ most in how hard they move."""
+    vigour = np.random.default_rng(0).uniform(*VIGOUR_RANGE, (len(values), 1))
+    at_rest = np.array([feature.at_rest for feature in features])
+    scales = np.where([feature.unit in ("deg/s", "cm/s2") for feature in features], vigour, 1)
+    return np.concatenate([values, np.rint((values - at_rest) * scales).astype(np.int64) + at_rest])

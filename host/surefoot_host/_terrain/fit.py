@@ -10,11 +10,19 @@ import numpy as np
 from surefoot._terrain import UNKNOWN
 from surefoot._terrain.classifier import Judge
 from surefoot_host._errors import SurefootError
-from surefoot_host._fitting.section import CannotFit, NothingToFit, SectionFit, Settings
+from surefoot_host._fitting.section import CannotFit, SectionFit, Settings
 from surefoot_host._progress import progress
 from surefoot_host._recording import TERRAINS, Recording
-from surefoot_host._terrain.examples import Examples, Ints, Mask, Names, collect, labelled, terrains_in
-from surefoot_host._terrain.features import features_of, min_spreads
+from surefoot_host._terrain.examples import (
+    Examples,
+    Ints,
+    Mask,
+    Names,
+    collect,
+    labelled,
+    two_or_more_terrains,
+)
+from surefoot_host._terrain.features import features_of, min_spreads, with_other_vigour
 from surefoot_host._terrain.report import terrain_blocks
 from surefoot_host._terrain.training import BY_NAME, Method, Predict, train
 from surefoot_host._terrain.validation import balanced_accuracy, first_after_change, protocol_for, recalls
@@ -34,10 +42,7 @@ def fit_terrain(recordings: Sequence[Recording], settings: Settings) -> SectionF
     recordings = labelled(recordings)
     if settings.base and "terrain" in settings.base and (kept := _kept_base(recordings, settings.base)):
         return kept
-    walked = terrains_in(recordings)
-    if len(walked) < 2:
-        found = f"every label means {walked.pop()}" if walked else "the labels are empty"
-        raise NothingToFit(f"{found}, and telling terrains apart takes two (a slope starts at 3 deg)")
+    walked = two_or_more_terrains(recordings)
     method = BY_NAME[settings.method]
     sensor_axes = method.features == "thesis" or any(name.startswith("slope") for name in walked)
     examples, warnings = without_rare(collect(recordings, method.features, sensor_axes), walked)
@@ -105,8 +110,11 @@ def _section(examples: Examples, method: Method, sensor_axes: bool) -> tuple[Sec
     }
     trainers = {}
     for moment in MOMENTS:
-        floors = min_spreads(features_of(method.features, moment == "final", sensor_axes))
-        section[moment], trainers[moment] = train(method, getattr(examples, moment), terrains, floors)
+        features = features_of(method.features, moment == "final", sensor_axes)
+        values, labels = getattr(examples, moment), terrains
+        if not sensor_axes:  # a slope changes a swing so little that this would drown it
+            values, labels = with_other_vigour(values, features), np.tile(terrains, 2)
+        section[moment], trainers[moment] = train(method, values, labels, min_spreads(features))
     return section, trainers
 
 

@@ -18,10 +18,10 @@ Predict = Callable[[Ints], Ints]  # the trainer's own answers, which the core's 
 Trainer = Callable[[Ints, Ints], tuple[Model, Predict]]
 
 MAX_SWINGS_PER_TERRAIN = 2500
-HIDDEN_UNITS = 8
+HIDDEN_UNITS = 6
 WEIGHT_DECAY = 20.0
 WEIGHT_UNIT = 256
-MAX_NEIGHBOURS_STORED = 150  # twice this many fit the board's memory
+MAX_NEIGHBOURS_STORED = 120  # the early and the final model together then fit the board's memory
 MAX_LEAVES = 24
 # Of a terrain's fitted swings, this share sets its radius; a swing further out than the margin is unknown.
 FAMILIAR_SHARE = 0.98

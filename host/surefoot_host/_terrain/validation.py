@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surefoot_host._terrain.examples import Examples, Mask, Names
+from surefoot_host._terrain.examples import Examples, Ints, Mask, Names
 
 MAX_FOLDS = 8
 FITTED_SHARE = 0.6
@@ -49,6 +49,6 @@ def balanced_accuracy(truth: Names, answers: Names) -> float:
     return float(np.mean(list(recalls(truth, answers).values())))
 
 
-def first_after_change(truth: Names, recording: np.ndarray) -> Mask:
+def first_after_change(truth: Names, recording: Ints) -> Mask:
     """The swings whose terrain differs from that of the swing before."""
     return np.concatenate([[False], (truth[1:] != truth[:-1]) & (recording[1:] == recording[:-1])])

@@ -1,5 +1,7 @@
 """Runs a fitted terrain section, a little on each sample so that no sample is late."""
 
+from array import array
+
 from surefoot._profile import ProfileError
 from surefoot._terrain import UNKNOWN
 from surefoot._terrain.swings import BEGUN, LANDED, Swings
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 
 SCORE_UNIT = 16  # a score is a feature's distance from its mean, in sixteenths of its spread
 MAX_SCORE = 16 * SCORE_UNIT
+_SCORES_PER_PAUSE = 22
 _PIECE_US = 8_000  # one piece of work for each such interval, so that answers are as prompt at 40 Hz
 
 
@@ -39,12 +42,23 @@ def vote_named(name: str) -> "Vote":
     return vote
 
 
+def _packed(value: "Any") -> "Any":
+    """A copy with its lists of small integers as arrays, in about a third of the memory."""
+    if isinstance(value, dict):
+        return {key: _packed(item) for key, item in value.items()}
+    if not isinstance(value, list):
+        return value
+    if all(isinstance(item, int) and abs(item) < 0x8000 for item in value):
+        return array("h", value)
+    return [_packed(item) for item in value]
+
+
 class Judge:
     """One fitted model. When `weigh` has run out, `choice` indexes the likeliest terrain."""
 
     def __init__(self, classifier: str, model: "dict[str, Any]") -> None:
         self._vote = vote_named(classifier)
-        self._model = model
+        self._model = _packed(model)
         self.choice = 0
         self.confidence = 0.0
         self.familiar = False  # whether the swing is like the fitted ones of that terrain
@@ -55,15 +69,17 @@ class Judge:
         for value, mean, spread in zip(features, model["means"], model["spreads"]):
             score = (value - mean) * SCORE_UNIT // spread
             scores.append(MAX_SCORE if score > MAX_SCORE else -MAX_SCORE if score < -MAX_SCORE else score)
-            if len(scores) % 25 == 0:
+            if len(scores) == _SCORES_PER_PAUSE:
                 yield
-        yield
+        if len(scores) > _SCORES_PER_PAUSE:
+            yield
         shares: list[float] = []
         yield from self._vote(model, scores, shares)
         top = max(shares)
         self.choice = shares.index(top)
         self.confidence = top / sum(shares)
-        yield
+        if len(scores) > _SCORES_PER_PAUSE:
+            yield
         distance = 0
         for score, centre in zip(scores, model["centres"][self.choice]):
             score -= centre
@@ -93,8 +109,8 @@ class TerrainClassifier:
     ) -> "str | None":
         """Takes body axes in m/s2 and deg/s. Returns "terrain_early" or "terrain" when that is new."""
         moment = self._swings.update(dt_us, ax, ay, gz)
-        if moment:
-            return self._start(moment)
+        if moment and (answered := self._start(moment)):
+            return answered
         if self._work is None:
             return None
         for _ in self._work:
@@ -111,9 +127,9 @@ class TerrainClassifier:
             self.terrain, self.confidence = UNKNOWN, 0.0
             return "terrain"
         self._work = self._judge(moment == LANDED)
-        next(self._work)  # takes its copy of the history
         if overdue is None:
             return None
+        next(self._work)  # takes its copy of the history
         for _ in overdue:  # only after a twitch much shorter than a swing, or with many neighbours
             pass
         return self._answered

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from surefoot._terrain.swings import Swings
 
 # Bounds of the spans, in ticks before the swing began: midstance, heel rise, push-off, lift.
-_LEAD_IN = (18, 14, 10, 6, 3, 0)
+_LEAD_IN = (18, 13, 8, 4, 1, 0)
 _CM_PER_TICK2 = (TICK_US / 1e6) ** 2
 
 
@@ -23,11 +23,12 @@ def features(swings: "Swings", landed: bool, sensor_axes: bool, out: "list[int]"
     """Appends the features to `out`, pausing between pieces of work."""
     swing_ticks = swings.swing_ticks
     bounds = _bounds(swing_ticks, landed)
-    gyro_dps = swings.gyro_dps[:]  # copies, because the histories move on during the pauses
-    still_x, still_y = swings.still_x[:], swings.still_y[:]
-    own_axes = (swings.acc_x[:], swings.acc_y[:]) if sensor_axes else ()
+    gyro_dps = swings.recent(swings.gyro_dps)  # copies, because the histories move on during the pauses
+    still_x, still_y = swings.recent(swings.still_x), swings.recent(swings.still_y)
+    own_axes = (swings.recent(swings.acc_x), swings.recent(swings.acc_y)) if sensor_axes else ()
     up_x, up_y = swings.gravity_x, swings.gravity_y
-    yield
+    if landed or sensor_axes:  # otherwise the first stair is waiting, and the work is light
+        yield
     scale = 1024 / (sqrt(up_x * up_x + up_y * up_y) or 1)
     sine, cosine = int(up_x * scale), int(up_y * scale)
     for span in range(1, len(bounds)):

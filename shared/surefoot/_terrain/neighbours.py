@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-_STRIDES_PER_PAUSE = 6
+_STRIDES_PER_PAUSE = 4
 
 
 def vote(model: "dict[str, Any]", scores: "list[int]", shares: "list[float]") -> "Iterator[None]":

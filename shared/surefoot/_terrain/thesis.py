@@ -16,12 +16,14 @@ def features(swings: "Swings", landed: bool, sensor_axes: bool, out: "list[int]"
     """Appends the features to `out`. They are always in the sensor's axes."""
     cycle = swings.cycle_ticks
     begun = HISTORY_TICKS - (swings.swing_ticks + LANDING_TICKS if landed else 0)
-    push_off_dps = swings.gyro_dps[begun - _SEARCH_TICKS : begun]
+    gyro_dps = swings.recent(swings.gyro_dps)
+    forward, axial = swings.recent(swings.acc_x), swings.recent(swings.acc_y)
+    yield
+    push_off_dps = list(gyro_dps[begun - _SEARCH_TICKS : begun])
     toe_off = begun - _SEARCH_TICKS + push_off_dps.index(min(push_off_dps))
     start, end = toe_off - _AROUND_TICKS, toe_off + _AROUND_TICKS + 1
-    gyro_dps, forward = swings.gyro_dps[-cycle:], swings.acc_x[-cycle:]
-    forward_at_toe_off, axial_at_toe_off = swings.acc_x[start:end], swings.acc_y[start:end]
-    yield
+    forward_at_toe_off, axial_at_toe_off = forward[start:end], axial[start:end]
+    gyro_dps, forward = gyro_dps[-cycle:], forward[-cycle:]
     out.append(max(gyro_dps) - min(gyro_dps))
     out.append(max(forward) - min(forward))
     out.append(max(forward))
