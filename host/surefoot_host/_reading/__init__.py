@@ -19,12 +19,20 @@ from surefoot_host._reading.reader import FileReader
 from surefoot_host._reading.sources import Files, Source, expand
 from surefoot_host._recording import Recording
 
-__all__ = ["Files", "ReadOptions", "expand", "read_recording", "read_recordings", "stream_recording"]
+__all__ = [
+    "Files",
+    "ReadOptions",
+    "expand",
+    "read_recording",
+    "read_recordings",
+    "read_with_titles",
+    "stream_recording",
+]
 
 
 def read_recording(source: StrPath | Recording, **options: Unpack[ReadOptions]) -> Recording:
     """One file, in Surefoot's names and units. Its `notes` say what was assumed or dropped."""
-    return joined(stream_recording(source, **options))
+    return _joined(stream_recording(source, **options))
 
 
 def stream_recording(source: StrPath | Recording, **options: Unpack[ReadOptions]) -> Iterator[Recording]:
@@ -56,7 +64,7 @@ def read_recordings(files: Files, **options: Unpack[ReadOptions]) -> list[Record
     recordings = [
         source
         if isinstance(source, Recording)
-        else joined(FileReader(source, wishes, Notes(source.name, collect)).pieces())
+        else _joined(FileReader(source, wishes, Notes(source.name, collect)).pieces())
         for source in sources
     ]
     for text, (first, *others) in doubts.items():
@@ -64,7 +72,17 @@ def read_recordings(files: Files, **options: Unpack[ReadOptions]) -> list[Record
     return recordings
 
 
-def joined(pieces: Iterable[Recording]) -> Recording:
+def read_with_titles(
+    source: Source | Recording, **options: Unpack[ReadOptions]
+) -> tuple[Recording, dict[str, str]]:
+    """A recording, and the column that each channel came from. Doubts are left in its notes."""
+    if isinstance(source, Recording):
+        return source, {}
+    reader = FileReader(source, checked(options), Notes(source.name, lambda *_: None))
+    return _joined(reader.pieces()), {column.channel: column.title for column in reader.columns}
+
+
+def _joined(pieces: Iterable[Recording]) -> Recording:
     """The pieces of one file as one recording."""
     kept = []
     size = 0

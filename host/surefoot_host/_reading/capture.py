@@ -13,7 +13,8 @@ _CONTROL_CHARACTERS = [chr(code) for code in (*range(1, 9), *range(11, 32), 127)
 # The Arduino IDE, PlatformIO and minicom stamp each line with when it reached the laptop.
 _MONITOR_STAMP = re.compile(r"^(?:\d\d:\d\d:\d\d[.:]\d{3} -?>|\[[\d :.-]{8,26}\]) ?", re.MULTILINE)
 _NAMED_VALUE = re.compile(
-    r"([^\W\d][^:=,;|\t\n]{0,40}?) *[:=][ \t]*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|ovf)(?:[\s,;|]+|$)"
+    r"([^\W\d][^:=,;|\t\n]{0,40}?) *[:=][ \t]*"
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|ovf)(?:[\s,;|]+|$)"
 )
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")+$')
 _STARTS_AS_ROW = re.compile(r"[-+\d.:]+[,;\t]")
@@ -45,7 +46,7 @@ def _join_quoted(lines: list[str]) -> list[str]:
 
 def value_names(lines: list[str]) -> list[str]:
     """The names in a file of lines such as `ax:0.1 ay:9.8`, which serial plotters take; else none."""
-    rows = [_named_values(line) for line in spread(lines)]
+    rows = [_named_values(line) for line in spread(lines, 60)]
     if sum(map(bool, rows)) <= len(rows) / 2:
         return []
     names = dict.fromkeys(name for row in rows for name in row)

@@ -19,6 +19,7 @@ _STAMP = re.compile(
     r" ?(?P<half>[AP]M)? ?(?:[A-Z]{1,4})? ?(?:(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE,
 )
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _NUMBER_THEN_UNIT = re.compile(
     r"([-+]?[.,]?\d+(?:[.,]\d+|[ ']\d{3}(?!\d))*(?:[eE][-+]?\d+)?\.?) ?((?:[^\W\d_]|[%°])[^\s,;|]{0,9})?"
 )
@@ -31,7 +32,7 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 T = TypeVar("T")
 
 
-def spread(items: Sequence[T], count: int = 300) -> list[T]:
+def spread(items: Sequence[T], count: int = 150) -> list[T]:
     """A sample from all over `items`, in short runs so that it cannot fall in step with a pattern."""
     if len(items) <= count:
         return list(items)
@@ -59,15 +60,17 @@ def filled_width(cells: Sequence[str]) -> int:
 
 def number_and_unit(cell: str) -> tuple[str, str]:
     """("1,5", "%") for `1,5 %`, and two empty strings for what is not a number."""
+    if _PLAIN.fullmatch(cell):
+        return cell, ""
     if not cell.isascii():
         cell = readings(cell)[0].translate(_TYPOGRAPHY)
     # Spreadsheets mark a number that is to stay text as '1.5 or ="1.5".
     match = _NUMBER_THEN_UNIT.fullmatch(cell.lstrip("'=").strip("\"' ")) if len(cell) < 64 else None
-    return (match[1], match[2] or "") if match else ("", "")
+    return (match[1], match[2] or "") if match and decimal_marks(match[1]) else ("", "")
 
 
 def is_value(cell: str) -> bool:
-    return bool(number_and_unit(cell)[0]) or is_stamp(cell)
+    return bool(_PLAIN.fullmatch(cell) or number_and_unit(cell)[0]) or is_stamp(cell)
 
 
 def to_float(digits: str, decimal: str) -> float:
@@ -81,6 +84,8 @@ def to_float(digits: str, decimal: str) -> float:
 
 def decimal_marks(digits: str) -> str:
     """The marks with which `digits` is a number: both for 1.234 and for 12."""
+    if _PLAIN.fullmatch(digits) and "." in digits and digits[-4:-3] != ".":  # the usual case, quickly
+        return "."
     marks = ""
     for mark in ".,":
         try:

@@ -95,12 +95,12 @@ class LoggedClock:
                 f"the time in {self._column.title} runs backwards. Put the oldest row first.",
                 int(rows[LINE][1:][steps < 0][0]),
             )
-        distinct, repeats = np.unique(stamps, return_counts=True)
-        if enough and len(distinct) < max(3, len(stamps) / 2000):
+        repeats = np.diff(np.flatnonzero(steps), prepend=-1, append=len(steps))  # rows to each stamp
+        if enough and len(repeats) < max(3, len(stamps) / 2000):
             raise self._stuck(rows)
-        tick = float(np.median(np.diff(distinct))) if len(distinct) > 1 else 0.0
+        tick = float(np.percentile(steps[steps > 0], 50, method="lower")) if (steps > 0).any() else 0.0
         step = tick / float(np.mean(repeats[1:-1] if len(repeats) > 2 else repeats))
-        if enough and (steps < 0).sum() > len(steps) / 3 and np.median(steps[steps < 0]) < -50 * tick:
+        if enough and (steps < -np.ptp(stamps) / 5).sum() > max(5, len(steps) / 20):
             raise self._notes.error(
                 f"{self._column.title} rises and falls, so it is not a clock. Sort the rows by time, "
                 "name the time with --column time=NAME, or give --rate HZ."
@@ -236,6 +236,6 @@ class LoggedClock:
         beyond = rows[TIME] - self._first_s > limits.MAX_SPAN_S
         if beyond.any():
             raise self._notes.error(
-                "the time jumps by more than 30 years; was the clock set here? Split the file, or give --rate HZ.",
+                "the time jumps by over 30 years; was the clock set here? Split the file, or give --rate HZ.",
                 int(rows[LINE][beyond][0]),
             )

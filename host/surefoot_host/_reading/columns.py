@@ -82,7 +82,7 @@ def _asked_for(channel: str, name: str, layout: Layout, notes: Notes) -> int:
 
 def _rivals(channel: str, indexes: list[int], layout: Layout) -> str:
     rivals = " and ".join(f"{at + 1} ({quoted(layout.header[at])})" for at in indexes[:5])
-    return f"columns {rivals} could each be {channel}. Choose by number, as in --column {channel}={indexes[0] + 1}."
+    return f"columns {rivals} could each be {channel}. Choose one: --column {channel}={indexes[0] + 1}."
 
 
 def _one_of(channel: str, indexes: list[int], layout: Layout, notes: Notes) -> int:

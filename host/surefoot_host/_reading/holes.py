@@ -14,7 +14,7 @@ _START_UP_S = 1.0  # sensors do not all start at once
 
 
 def longest_usual_step_s(times_s: Floats) -> float:
-    """Anything longer is a gap. An 80 Hz sensor on rows at 100 Hz skips one row in five, and that is usual."""
+    """Anything longer is a gap. It is usual for an 80 Hz sensor to skip one in five rows at 100 Hz."""
     steps_s = np.diff(times_s)
     steps_s = steps_s[steps_s > 0]
     if len(steps_s) < 3:

@@ -43,7 +43,7 @@ def find_layout(lines: list[str], wanted: Iterable[str], notes: Notes) -> Layout
     def known(cell: str) -> bool:
         return bool(names.meaning(cell) or (keys and keys & names.spellings(cell)))
 
-    rows = [row for row in (split(line, delimiter) for line in spread(_filled(lines))) if _is_data(row)]
+    rows = list(filter(_is_data, (split(line, delimiter) for line in _sample(lines, 60))))
     width = _commonest(map(filled_width, rows))
     at = _header_index(lines, delimiter, width, known)
     header = [] if at is None else header_cells(lines[at], delimiter, width)
@@ -54,12 +54,12 @@ def find_layout(lines: list[str], wanted: Iterable[str], notes: Notes) -> Layout
             f"it has more columns than the limit of {limits.MAX_COLUMNS}. Each sample is a row."
         )
     units, start = ([], 0) if at is None else _around_header(lines, at, delimiter, width)
-    rows = [split(line, delimiter) for line in spread(_filled(lines[start:]))]
+    rows = [split(line, delimiter) for line in _sample(lines[start:], 150)]
     rows = [row for row in rows if _is_data(row)] or rows
     width = _width(header, rows, delimiter, notes)
     lengths = Counter(map(len, rows))
     usual = [
-        length for length, count in lengths.items() if count >= max(3, len(rows) / 20) or count == len(rows)
+        length for length, count in lengths.items() if count >= max(3, len(rows) / 5) or count == len(rows)
     ]
     short_widths = frozenset(() if delimiter == SPACES else usual)
     return Layout(delimiter, header, units, start, width, short_widths, rows)
@@ -67,7 +67,7 @@ def find_layout(lines: list[str], wanted: Iterable[str], notes: Notes) -> Layout
 
 def find_delimiter(lines: list[str]) -> str:
     """The one that leaves the most text in cells that are numbers."""
-    sample = [line[:2000] for line in spread(_filled(lines), 60)]
+    sample = [line[:2000] for line in _sample(lines, 40)]
     text = "\n".join(sample)
 
     def score(delimiter: str) -> int:
@@ -76,8 +76,10 @@ def find_delimiter(lines: list[str]) -> str:
         return sum(len(_DIGIT.findall(cell)) for row in rows for cell in row if is_value(cell))
 
     present = [delimiter for delimiter in _DELIMITERS if delimiter in text]
-    best = max([*present, ONE_COLUMN], key=score)
-    return best if score(best) or not present else present[0]
+    best = max(present, key=score, default=ONE_COLUMN)
+    return (
+        best if 2 * score(best) >= score(ONE_COLUMN) else ONE_COLUMN
+    )  # 10,512 is likelier two cells than one
 
 
 def header_cells(line: str, delimiter: str, width: int) -> list[str]:
@@ -93,8 +95,11 @@ def header_cells(line: str, delimiter: str, width: int) -> list[str]:
     return (fitting or ways)[0]
 
 
-def _filled(lines: list[str]) -> list[str]:
-    return [line for line in lines if line.strip(" \t,;")]
+def _sample(lines: list[str], count: int) -> list[str]:
+    filled = [line for line in spread(lines, count) if line.strip(" \t,;")]
+    if len(filled) < count / 2:
+        return spread([line for line in lines if line.strip(" \t,;")], count)
+    return filled
 
 
 def _is_data(row: list[str]) -> bool:
@@ -116,6 +121,8 @@ def _header_index(lines: list[str], delimiter: str, width: int, known: Callable[
     rows_above = 0
     seen = set()
     for at, line in enumerate(lines[:_MOST_HEADER_CANDIDATES]):
+        if rows_above > 50 and best_rank[0] > 1:
+            break
         if not _WORD.search(line):
             rows_above += bool(_DIGIT.search(line))
             continue
@@ -123,8 +130,6 @@ def _header_index(lines: list[str], delimiter: str, width: int, known: Callable[
         values = sum(map(is_value, row))
         if values and values >= sum(map(bool, row)) / 2:
             rows_above += 1
-            if rows_above > 50 and best_rank[0] > 1:
-                break
             continue
         channels = sum(
             known(cell) for cell in row if not names.is_unit(cell) or len(cell) > 4 or row[0] == cell
@@ -167,7 +172,7 @@ def _around_header(lines: list[str], at: int, delimiter: str, width: int) -> tup
 def _width(header: list[str], rows: list[list[str]], delimiter: str, notes: Notes) -> int:
     if not header:
         return _commonest(map(len, rows))
-    widths = [max((at + 1 for at, cell in enumerate(row) if is_value(cell)), default=0) for row in rows]
+    widths = [next((end for end in range(len(row), 0, -1) if is_value(row[end - 1])), 0) for row in rows]
     usual = _commonest(map(len, rows) if delimiter == SPACES else widths)
     if delimiter == SPACES and rows and usual != len(header):
         raise notes.error(

@@ -153,7 +153,8 @@ def is_unit(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def meaning(name: str) -> Meaning | None:
-    return next(filter(None, map(_meaning, readings(name[:200]))), None)
+    found = list(filter(None, map(_meaning, readings(name[:200]))))
+    return max(found, key=lambda one: bool(find_unit(one.channel, one.unit)), default=None)
 
 
 def _meaning(name: str) -> Meaning | None:

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from surefoot_host._reading.clock import EvenClock, LoggedClock
 from surefoot_host._reading.columns import Column, find_columns, is_own_recording
 from surefoot_host._reading.holes import Holes
 from surefoot_host._reading.layout import Layout, find_layout
-from surefoot_host._reading.names import TERRAIN, TIME
+from surefoot_host._reading.names import TERRAIN, TIME, meaning
 from surefoot_host._reading.notes import Notes
 from surefoot_host._reading.options import Wishes
 from surefoot_host._reading.rows import LINE, RowReader, Rows
@@ -87,10 +88,8 @@ class FileReader:
             lines = ["\t".join(names), *first.text.split("\n")]
             first = replace(first, first_line=0)
         layout = find_layout(lines, self._wishes.columns.values(), notes)
-        if not layout.header and not any(
-            character.isdigit() for row in layout.sample for character in "".join(row)
-        ):
-            raise notes.error("it holds no table of numbers.")
+        if not any(map(meaning, layout.header)) and not re.search("[0-9]", first.text):
+            raise notes.error("it holds no table of numbers: there are no rows of data.")
         skipped = sum(bool(line.strip()) for line in lines[: layout.start]) - 1 - bool(layout.units)
         if skipped > 0:
             notes.note(f"lines above the table, skipped: {skipped}.")

@@ -158,7 +158,7 @@ class RowReader:
             (number, cell), title = places[0], self._columns[at].title
             if len(places) > max(5, _MOST_BAD_SHARE * kept):
                 raise self._notes.error(
-                    f"{quoted(cell)} in {title} is not a number, nor are {len(places) - 1} more of its cells. "
+                    f"{quoted(cell)} in {title} is not a number, nor are {len(places) - 1} more there. "
                     "Check that it is the right column (--column) and decimal mark (--decimal).",
                     number,
                 )

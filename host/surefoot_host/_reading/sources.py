@@ -50,7 +50,7 @@ def _merged(first: Source, second: Source) -> Source:
     for label in first.labels.keys() & second.labels.keys():
         if first.labels[label] != second.labels[label]:
             raise SurefootError(
-                f"{first.name} is listed twice, with {label} {first.labels[label]} and {second.labels[label]}."
+                f"{first.name} is listed with {label} {first.labels[label]} and {second.labels[label]}."
             )
     return replace(first, labels=first.labels | second.labels, person=first.person or second.person)
 

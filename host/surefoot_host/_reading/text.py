@@ -134,7 +134,7 @@ def _encoding(head: bytes, notes: Notes) -> str:
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     if len(head) - len(head.translate(None, _CONTROL_BYTES)) > 16 + len(head) / 16:
         raise notes.error(
-            "it is not text. Save the recording as CSV or .xlsx; if it is from a terminal, check the baud rate."
+            "it is not text. Save it as CSV or .xlsx; if it is from a terminal, check the baud rate."
         )
     return "utf-8"
 

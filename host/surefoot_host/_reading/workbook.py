@@ -38,7 +38,7 @@ def _open(file: BinaryIO, notes: Notes) -> Any:
     with zipfile.ZipFile(file) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
             raise notes.error(
-                f"it unpacks to more than the limit of {limits.MAX_WORKBOOK_BYTES / 1e9:g} GB. Save it as CSV."
+                f"it unpacks to over the limit of {limits.MAX_WORKBOOK_BYTES / 1e9:g} GB. Save it as CSV."
             )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # about styles and charts, which are not read

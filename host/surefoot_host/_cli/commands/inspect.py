@@ -1,0 +1,22 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from surefoot_host._cli.reading_options import Files, with_reading_options
+from surefoot_host._cli.terminal import printable
+
+
+@with_reading_options
+def command(
+    files: Files,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="PICTURE", help="Draw the recording into a .png, .svg or .pdf file."),
+    ] = None,
+    **reading: Any,
+) -> None:
+    """Show what was understood in recordings: channels, units, rates, gaps, clipping and strides."""
+    from surefoot_host._inspection import inspect
+
+    print(printable("\n\n".join(map(str, inspect(files, plot=plot, **reading)))))
