@@ -67,7 +67,7 @@ class Stream:
         self.busy = True
 
     def push(self) -> bool:
-        """Does one step while `busy`: words a stride, seals a line or offers the port some. False if stuck."""
+        """One step, while `busy`: word a stride, seal a line or offer the port some. False if stuck."""
         if self._unsent:
             taken = self.port.write(self._unsent)
             self._unsent = self._unsent[taken:]

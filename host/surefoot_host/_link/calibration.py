@@ -25,7 +25,7 @@ HOLD_S = 2.0
 WORST_STRAY = 0.05  # of the span; beyond this, a straight line would give wrong loads
 _DOUBTFUL_STRAY = 0.01
 _LEAST_SPAN_IN_NOISE = 20
-_TWIN_ZERO, _TWIN_SPAN = 12_000, 40_000  # counts of a made-up gauge, within the range of every chip
+_TWIN_ZERO, _TWIN_SPAN, _TWIN_NOISE = 12_000, 40_000, 20  # counts of a made-up gauge that suits every chip
 
 
 @dataclass(frozen=True)
@@ -131,9 +131,8 @@ def _measure(
 ) -> tuple[float, float]:
     """The median and the spread in counts, with the board's present calibration undone."""
     zero, scale = entry.get("zero", 0), entry.get("scale", 1)
-    with connect(
-        port, ["samples"], partial(scenes.holding, channel, (twin_counts - zero) * scale)
-    ) as session:
+    scene = partial(scenes.holding, channel, (twin_counts - zero) * scale, _TWIN_NOISE * abs(scale))
+    with connect(port, ["samples"], scene) as session:
         readings = [each for some in session.listen(HOLD_S) for each in some if isinstance(each, Reading)]
     counts = np.array([each.values[channel] for each in readings if channel in each.values]) / scale + zero
     if len(counts) < 5:
@@ -148,7 +147,7 @@ def _measure(
 def _straight_line(channel: str, known: list[float], held: list[tuple[float, float]]) -> Calibration:
     counts, spreads = map(list, zip(*held, strict=True))
     span = max(counts) - min(counts)
-    if span <= _LEAST_SPAN_IN_NOISE * max(spreads):
+    if span <= _LEAST_SPAN_IN_NOISE * max(*spreads, 1):
         raise SurefootError(
             f"{channel} moved by {span:.0f} counts in all and wavered by {max(spreads):.0f}, so nothing was "
             "saved. Is the load on this sensor, and held still?"

@@ -64,7 +64,11 @@ def doctor(*, port: str | None = None) -> Checkup:
 def examine(hello: dict[str, Any], messages: list[Message], lost_lines: int) -> Checkup:
     checkup = Checkup(problems=list(hello.get("problems", [])))
     statuses = [hello, *(each.content for each in messages if isinstance(each, Report))]
+    end_s = max((each.time_s for each in messages[-50:]), default=0)
     readings = [each for each in messages if isinstance(each, Reading)]
+    # A sensor that spoke and then fell silent counts as silent.
+    alive = {name for each in readings if each.time_s > end_s - 1 for name in each.values}
+    readings = [each for each in readings if alive.issuperset(each.values)]
     checkup.facts.append(("runtime", f"{hello.get('runtime')}, Surefoot {hello.get('version')}"))
     _check_memory(checkup, hello.get("free_bytes") or 0)
     checkup.facts.append(("profile", ", ".join(hello.get("profile", [])) or "none"))
@@ -174,8 +178,7 @@ def _check_faults(checkup: Checkup, counts: dict[str, int], messages: list[Messa
     checkup.facts.append(("faults", f"{listed} since the board started" if counts else "none"))
     for name in counts:
         if name not in ("usb-blocked", "ble-disconnected"):  # these were the laptop's doing, and are over
-            checkup.problems.append(
-                f"the board has met the fault {name}. {_ADVICE.get(name, 'See docs/troubleshooting.md.')}".rstrip()
-            )
+            advice = _ADVICE.get(name, "The manual's troubleshooting page explains it.")
+            checkup.problems.append(f"the board has met the fault {name}. {advice}")
     if any(isinstance(each, Restart) for each in messages):
         checkup.problems.append("the board restarted during the check. Check its supply.")

@@ -180,6 +180,8 @@ def _follow(session: Session, file: WalkFile, seconds: float | None) -> None:
     with status_line() as show:
         for messages in session.listen(seconds):
             file.add(messages, session.decoder.lost - lost_before)
+            if seconds is not None and file.seconds >= seconds:
+                return
             passed_s = session.transport.now_s() - start_s
             clock = f"{passed_s:.0f} s" if seconds is None else f"{max(seconds - passed_s, 0):.0f} s to go"
             trouble = ["NO SIGNAL"] if session.is_quiet else list(file.faults)

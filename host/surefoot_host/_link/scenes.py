@@ -31,11 +31,10 @@ def standing() -> Recording:
     return simulate_walk([Leg(_STILL_S, speed_mps=0)], rate_hz=200)
 
 
-def holding(channel: str, value: float) -> Recording:
+def holding(channel: str, value: float, noise: float) -> Recording:
     """Standing, with one channel at a steady value."""
     scene = standing()
-    noise = np.random.default_rng(0).normal(0, 1, len(scene.time_s))
-    scene.columns[channel] = value + noise * 1e-4 * max(abs(value), 1)
+    scene.columns[channel] = np.random.default_rng(0).normal(value, noise, len(scene.time_s))
     return scene
 
 

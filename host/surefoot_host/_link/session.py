@@ -14,7 +14,7 @@ from surefoot_host._link.transport import LinkLost, Scene, Transport, TwinEnded,
 
 ASK_AGAIN_S = 1.5  # a board that is being listened to says something every second
 _START_PATIENCE_S = 12.0  # a board that has just been reset may have to compile its code
-_SENSORS_UP_S = 1.5  # until then, an IMU that has not been found may still be starting
+_SENSORS_UP_S = 0.7  # until then, an IMU that has not been found may still be starting
 _SOFT_RESET = b"\x04"
 
 

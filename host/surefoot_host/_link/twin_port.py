@@ -3,11 +3,25 @@
 import sys
 import time
 
+from surefoot_device._presets import preset
 from surefoot_device._store import WIRING
 from surefoot_host._install.ports import TWIN_FOLDER
+from surefoot_host._install.wirings import Wiring, load_wiring
 from surefoot_host._link.transport import READ_WAIT_S, Scene, TwinEnded
 from surefoot_host._reading import read_recording
 from surefoot_host._twin import LiveTwin
+
+_UNITS_PER_COUNT = {"strain": 1, "moment_nm": 0.001}  # and for a force, 0.01 N
+
+
+def _wearers_wiring() -> Wiring:
+    """What was flashed, or the preset, with gauges that stay the same whatever the wearer is asked to do."""
+    flashed = TWIN_FOLDER / WIRING
+    wiring = load_wiring(flashed) if flashed.exists() else preset("pico")
+    for name, channel in wiring.get("channels", {}).items():
+        if channel["chip"] != "adc":
+            channel.setdefault("scale", _UNITS_PER_COUNT.get(name, 0.01))
+    return wiring
 
 
 class TwinTransport:
@@ -16,9 +30,7 @@ class TwinTransport:
     def __init__(self, recording: str, scene: Scene) -> None:
         self.name = f"twin:{recording}" if recording else "twin"
         source = read_recording(recording) if recording else scene()
-        # The simulated wearer has every sensor there is, and a newcomer's board has the preset's.
-        wiring = None if recording or (TWIN_FOLDER / WIRING).exists() else "pico"
-        self._twin = LiveTwin(source, wiring=wiring, root=TWIN_FOLDER)
+        self._twin = LiveTwin(source, wiring=None if recording else _wearers_wiring(), root=TWIN_FOLDER)
         self._running = True
         self._wall_lead_s = time.monotonic() - self.now_s() if sys.stderr.isatty() else None
 

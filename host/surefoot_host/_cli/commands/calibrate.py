@@ -1,3 +1,4 @@
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -24,4 +25,4 @@ def command(
     from surefoot_host._link.calibration import calibrate
 
     print(printable(str(calibrate(channel, at, port=port, wiring=wiring))))
-    tell(f"Saved in {wiring}. Put it on the board with `surefoot flash --wiring`.")
+    tell(f"Saved in {wiring}. Put it on the board with `surefoot flash --wiring {shlex.quote(str(wiring))}`.")
