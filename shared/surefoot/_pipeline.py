@@ -84,7 +84,7 @@ class Pipeline:
         if "knee" in profile:
             from surefoot._control.knee import Knee
 
-            self._knee = Knee(profile["knee"])
+            self._knee = Knee(profile["knee"], profile.get("mounting"))
             self.knee_state, self.brake = self._knee.state, self._knee.brake
 
     def _expect(self, sensors: int) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from surefoot_host import _control, _mounting, _phases
+from surefoot_host._angle import fit as angle
 from surefoot_host._errors import SurefootError
 from surefoot_host._fitting.section import SectionFit, Settings
 from surefoot_host._profiles import Profile
@@ -36,6 +37,7 @@ FITTERS = (
     Fitter("slope", slope.fit_strain_slope, slope.METHODS, "strain"),
     Fitter("slope", slope.fit_imu_slope, slope.METHODS, "imu"),
     Fitter("phases", _phases.fit_phases, _phases.METHODS),
+    Fitter("angle", angle.fit_angle, angle.METHODS),
     Fitter("terrain", terrain.fit_terrain, terrain.METHODS),
     Fitter("ankle", _control.fit_ankle, _control.ANKLE_METHODS),
     Fitter("knee", _control.fit_knee, _control.KNEE_METHODS),

@@ -48,7 +48,7 @@ def learn_fade(new_wearers: Score) -> tuple[float, Score | None]:
     walks = {person: walk for person, walk in walks.items() if walk.sum() >= FEWEST_STRIDES}
     if len(walks) < 3:
         return 0.0, None
-    fades = np.linspace(-0.15, 0.15, 31)
+    fades = np.linspace(-0.2, 0.2, 41)
     tested = {person: (strides.person == person) & ~walk for person, walk in walks.items()}
 
     def corrected(person: str, fade: float) -> Floats:

@@ -134,7 +134,7 @@ def _fit(
             scores = {NEW_WEARER: headline, adaptation.ADAPTED: adapted} | scores
             section["adapted_rmse_deg"] = max(0.1, round(adapted.rmse_deg, 3))
     verdict = (
-        f"RMSE {headline.rmse_deg:.2f} deg on {headline.share:.0%} of {len(headline.strides)} unseen strides "
+        f"{headline} of {len(headline.strides)} unseen strides "
         f"({name.lower()}); always guessing the mean gives {headline.guess_rmse_deg:.2f} deg."
     )
     if not headline.rmse_deg < _USELESS * headline.guess_rmse_deg:
@@ -145,9 +145,7 @@ def _fit(
         )
     report = SlopeReport(recordings, cutting, strides, scores, section)
     validation = {name: result.figures() for name, result in scores.items()}
-    details = [f"{name}: {result.rmse_deg:.2f} deg on {result.share:.0%}" for name, result in scores.items()][
-        1:
-    ]
+    details = [f"{name}: {result}" for name, result in scores.items()][1:]
     warnings += _doubts(strides, scores)
     return SectionFit(_TITLES[sensor], section, validation, verdict, warnings, report.blocks, details)
 

@@ -90,7 +90,7 @@ class SlopeReport:
         rows = [
             [
                 name,
-                f"{result.rmse_deg:.2f}",
+                f"{result.rmse_deg:.2f}" if result.trusted.any() else "none",
                 f"{result.share:.0%}",
                 str(len(result.strides)),
                 f"{result.guess_rmse_deg:.2f}",

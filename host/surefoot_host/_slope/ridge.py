@@ -22,6 +22,8 @@ _MODES = 4
 _MODE_HARMONICS = 6
 _REST_WEIGHT = 6  # all that the modes miss counts as much as this many of them
 _FOLDS = 5
+_AS_GOOD = 1.02
+_SMOOTH_HARMONICS = 4
 
 
 @cache
@@ -121,12 +123,20 @@ def train(strides: Strides) -> RidgeModel:
     """Drops odd strides, then picks harmonics and penalty by cross-validation."""
     strides = strides[ordinary(strides)]
     errors = cross_validate(strides)
-    row, column = np.unravel_index(np.argmin(errors), errors.shape)
+    row = int(np.argmin(errors.min(axis=1)))
+    # New walks differ more than folds do, so take the strongest penalty that is about as good.
+    column = np.flatnonzero(errors[row] <= _AS_GOOD * errors.min())[-1]
     spread = Spread.of(strides.values)
-    x = project(strides.values - spread.usual, HARMONICS[row])
+    x = project(strides.values - spread.usual, HARMONICS[row]) * _leeway(strides, HARMONICS[row])
     usual_slope_deg = float(strides.slope_deg.mean())
     weights = _solve(x.T @ x, x.T @ (strides.slope_deg - usual_slope_deg))[:, column]
-    return RidgeModel(spread, _strangest(strides), HARMONICS[row], weights, usual_slope_deg)
+    return RidgeModel(
+        spread,
+        _strangest(strides),
+        HARMONICS[row],
+        weights * _leeway(strides, HARMONICS[row]),
+        usual_slope_deg,
+    )
 
 
 def ordinary(strides: Strides) -> Mask:
@@ -159,7 +169,7 @@ def cross_validate(strides: Strides) -> Floats:
     squares = np.zeros((len(HARMONICS), len(_PENALTIES)))
     departures, y = strides.values - strides.values.mean(axis=0), strides.slope_deg - strides.slope_deg.mean()
     for row, harmonics in enumerate(HARMONICS):
-        x = project(departures, harmonics)
+        x = project(departures, harmonics) * _leeway(strides, harmonics)
         gram, moment = x.T @ x, x.T @ y
         for number in np.unique(fold):
             out_x, out_y = x[fold == number], y[fold == number]
@@ -174,6 +184,12 @@ def cross_validate(strides: Strides) -> Floats:
             )
             squares[row] += (((out_x - mean_x) @ weights + (mean_y - out_y)[:, None]) ** 2).sum(axis=0)
     return np.asarray(np.sqrt(squares / len(y)))
+
+
+def _leeway(strides: Strides, harmonics: int) -> Floats:
+    """How large each weight may grow for the same penalty: less for high harmonics, which carry more noise."""
+    order = np.r_[0, 1 : harmonics + 1, 1 : harmonics + 1]
+    return np.tile(1 / np.hypot(1, order / _SMOOTH_HARMONICS), strides.values.shape[1])
 
 
 def _solve(gram: Floats, moment: Floats) -> Floats:

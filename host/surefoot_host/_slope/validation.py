@@ -47,6 +47,11 @@ class Score:
     def share(self) -> float:
         return float(self.trusted.mean())
 
+    def __str__(self) -> str:
+        if not self.trusted.any():
+            return "no stride trusted"
+        return f"RMSE {self.rmse_deg:.2f} deg on {self.share:.0%}"
+
     def figures(self) -> dict[str, Any]:
         return {
             "rmse_deg": round(self.rmse_deg, 3) if self.trusted.any() else None,

@@ -6,12 +6,15 @@ class CycleDetector:
 
     The signal must grow with load, which is the paper's turned upside down. A wobble that stays
     between the two levels starts nothing. The release level lies `share` of the way from `zero` to
-    the stance's peak, and a start counts only once the signal is `margin` below it.
+    the stance's peak, and a start counts only once the signal is `margin` below it, `dwell_us` later.
     """
 
-    def __init__(self, zero: float, arm: float, share: float = 0.0, margin: float = 0.0) -> None:
+    def __init__(
+        self, zero: float, arm: float, share: float = 0.0, margin: float = 0.0, dwell_us: int = 0
+    ) -> None:
         self._share = share
         self._margin = margin
+        self._dwell_us = dwell_us
         self._rise = arm - zero
         self.zero = zero
         self._arm = arm
@@ -31,7 +34,11 @@ class CycleDetector:
             if not self._below:
                 self._below = True
                 self.fell_us = self._crossing_us(clock_us, value)
-            if self.armed and value <= self.release - self._margin:
+            if (
+                self.armed
+                and value <= self.release - self._margin
+                and clock_us - self.fell_us >= self._dwell_us
+            ):
                 self.armed = False
                 started = True
         else:

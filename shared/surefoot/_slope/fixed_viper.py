@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _POINTS = const(64)
 _FULL = const(0x1FFFF)  # a sample at full scale, 2^17
 _LIMIT = const(0xFFFF)  # a point of a cycle, 2^16
+_BIAS = const(0x800000)  # added to all that is stored, since 64-bit viper reads arrays as unsigned
 _ONE = const(0x4000)  # 1.0 in a normalised cycle, and the largest weight of a kernel, 2^14
 
 
@@ -74,7 +75,7 @@ def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32):  # type: ign
                 total += before + (((after - before) * share + 0x800) >> 12)
             time += step
             tap -= 1
-        out[point] = total if taps == 1 else total // taps
+        out[point] = _BIAS + (total if taps == 1 else total // taps)
         point += 1
 
 
@@ -89,7 +90,7 @@ def _swing_and_peak(values: ptr32, first: int, last: int, out: ptr32):  # type: 
     total = (last - first) >> 1
     point = first
     while point < last:
-        total += values[point]
+        total += values[point]  # 64 terms of 2^24
         point += 1
     out[0] = total // (last - first)
     out[1] = peak - out[0]
@@ -104,7 +105,7 @@ def _scale(values: ptr32, zero: int, unit: int):  # type: ignore[no-untyped-def]
             value = _LIMIT
         elif value < 0 - _LIMIT:
             value = 0 - _LIMIT
-        values[point] = ((value << 14) + (unit >> 1)) // unit  # 2^30, and under 2^22 once divided
+        values[point] = _BIAS + ((value << 14) + (unit >> 1)) // unit  # 2^30, and 2^20 once divided
         point += 1
 
 
@@ -118,7 +119,7 @@ def _subtract(values: ptr32, template: ptr32) -> int:
             value = _LIMIT
         elif value < 0 - _LIMIT:
             value = 0 - _LIMIT
-        values[point] = value
+        values[point] = _BIAS + value
         value = (value + 1) >> 1
         energy += (value * value + 64) >> 7  # 2^30, then 64 terms of 2^23
         point += 1
@@ -130,7 +131,7 @@ def _dot(values: ptr32, kernel: ptr16) -> int:
     total = 0
     point = 0
     while point < _POINTS:
-        total += (values[point] * (kernel[point] - _ONE) + 64) >> 7  # 2^30, then 64 terms of 2^23
+        total += ((values[point] - _BIAS) * (kernel[point] - _ONE) + 64) >> 7  # 2^30, then 64 terms of 2^23
         point += 1
     return int(total)
 
@@ -149,11 +150,11 @@ class Shape:
 
     @staticmethod
     def template(values: "Sequence[float]") -> "array[int]":
-        return array("i", [round(max(-8, min(8, value)) * _ONE) for value in values])
+        return array("i", [_BIAS + round(max(-8, min(8, value)) * _ONE) for value in values])
 
     @staticmethod
     def kernel(weights: "Sequence[float]") -> "tuple[array[int], float]":
-        """The weights, raised by _ONE since viper reads 16 bits unsigned, and what a count of `_dot` is worth."""
+        """The weights, raised by _ONE to be unsigned, and what one count of `_dot` is worth."""
         largest = max(max(weights), -min(weights)) or 1.0
         return array("H", [round(weight / largest * _ONE) + _ONE for weight in weights]), largest / (1 << 21)
 
@@ -170,10 +171,10 @@ class Shape:
         _swing_and_peak(self._values, first, last, levels)
         zero, height = levels[0], max(levels[1], counts >> 4)
         _scale(self._values, zero, height)
-        return zero / counts, height / counts
+        return (zero - _BIAS) / counts, height / counts
 
     def divide(self, unit: int) -> None:
-        _scale(self._values, 0, unit * self._counts)
+        _scale(self._values, _BIAS, unit * self._counts)
 
     def subtract(self, template: "array[int]") -> float:
         return float(_subtract(self._values, template) / (1 << 19))
@@ -182,4 +183,4 @@ class Shape:
         return float(_dot(self._values, kernel[0]) * kernel[1])
 
     def values(self) -> list[float]:
-        return [value / _ONE for value in self._values]
+        return [(value - _BIAS) / _ONE for value in self._values]

@@ -12,10 +12,11 @@ if TYPE_CHECKING:
 
 _STANCE_DPS = 30.0  # backward turning that arms the detector
 _SWING_DPS = 70.0  # forward turning that confirms a swing
+_SWING_US = 80_000  # the rebound of a heel strike can be as fast, but is over sooner
 _TAPS = 2  # with one reading for each point, the heel's impact aliases
 # Each channel's unit is about its range in walking, so that regularisation treats them alike.
 _ACC_UNIT_MPS2, _ACC_FULL_SCALE = 8, 256
-_GYRO_UNIT_DPS, _GYRO_FULL_SCALE = 256, 2048
+_GYRO_UNIT_DPS, _GYRO_FULL_SCALE = 128, 2048
 
 
 class ImuEstimator(ShapeEstimator):
@@ -24,7 +25,7 @@ class ImuEstimator(ShapeEstimator):
         gyro = [name.startswith("gyro") for name in self._channels]
         full_scales = [_GYRO_FULL_SCALE if is_gyro else _ACC_FULL_SCALE for is_gyro in gyro]
         super().__init__(
-            section, CycleDetector(0.0, _STANCE_DPS, margin=_SWING_DPS), full_scales, _TAPS, shape
+            section, CycleDetector(0.0, _STANCE_DPS, 0.0, _SWING_DPS, _SWING_US), full_scales, _TAPS, shape
         )
         self._units = [_GYRO_UNIT_DPS if is_gyro else _ACC_UNIT_MPS2 for is_gyro in gyro]
         self.all_axes = len(gyro) == 6

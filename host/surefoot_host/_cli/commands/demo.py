@@ -1,0 +1,18 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from surefoot_host._cli.terminal import printable, tell
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to leave the files.")] = Path(
+        "surefoot-demo"
+    ),
+) -> None:
+    """Try everything on a simulated wearer, with no hardware."""
+    from surefoot_host._demo import demo
+
+    tell("Walking, fitting, and walking again ...")
+    print(printable(demo(folder)))
