@@ -20,6 +20,7 @@ _SILENT_PERIODS = 3
 _UNPLUGGED_US = 600_000  # an HX711 at 10 samples a second settles for 400 ms
 _SLOW_READINGS = 3  # this many late ones in a row are no accident
 _PROOF_READINGS = 4  # in a row, before a faulty sensor is believed again
+_GARBLED_PROOF_READINGS = 16  # a floating line passes for a word up to half of the time
 _RAILED_READINGS = 20
 _CLIP_MEMORY_READINGS = 100  # clipping is counted again only after this many readings without
 
@@ -100,7 +101,7 @@ class Sensor:
         nominal_us = self.driver.period_us
         period_us += (interval_us - period_us + 4) >> 3
         self._period_us = period_us = min(max(period_us, nominal_us * 3 >> 2), nominal_us * 5 >> 2)
-        # Only a poll that comes too early shows where the chip's clock is, so each comes earlier until one does.
+        # Only a poll that is too early shows where the chip's clock is, so each comes earlier until one is.
         self._lead_us = lead_us = _FIRST_LEAD_US if missed_us else min(self._lead_us * 2, period_us >> 2)
         self.due = (self.stamp + period_us - lead_us) & TICKS_MASK
 
@@ -166,8 +167,8 @@ class Sensor:
             self.due = (now + _RESTART_US) & TICKS_MASK
         if not self._optional:
             self._name(name)
+            self._garbled = name == "hx711-unplugged"
             self._doubt()
-            self._garbled = name != "i2c-error"
             self._late_readings = -1
 
     def _regain_trust(self, now: int) -> bool:
@@ -193,7 +194,7 @@ class Sensor:
 
     def _doubt(self) -> None:
         self.faults = self.bit
-        self._doubts = _PROOF_READINGS
+        self._doubts = _GARBLED_PROOF_READINGS if self._garbled else _PROOF_READINGS
 
     def _name(self, fault: str) -> None:
         if fault != self._fault:

@@ -41,7 +41,7 @@ def has_imu(signals: Signals) -> bool:
 
 
 def adapted(wiring: Wiring, signals: Signals) -> Wiring:
-    """`wiring`, with each uncalibrated channel calibrated, so that the firmware reports the source's units."""
+    """`wiring`, with each uncalibrated channel calibrated, so that the firmware uses the source's units."""
     wiring = deepcopy(wiring)
     for name, channel in wiring.get("channels", {}).items():
         if name in signals and "scale" not in channel:
@@ -62,7 +62,7 @@ def _gauge(chip: str, lowest: float, highest: float) -> dict[str, float]:
 
 
 class Rig:
-    """The chips that `wiring` names and `signals` can feed. The clock's zero is `origin_s` on the source's."""
+    """The chips that `wiring` names and `signals` can feed. The clock starts at their `origin_s`."""
 
     def __init__(
         self,

@@ -59,9 +59,7 @@ def twin(
         first_s, last_s = recording.time_s[[0, -1]]
         for fault, start_s in zip(faults, starts_s, strict=True):
             if not first_s <= start_s <= last_s:
-                warn(
-                    f"--fault {fault} starts outside {recording.name}, which runs from {first_s:g} to {last_s:g} s."
-                )
+                warn(f"--fault {fault} starts outside {recording.name} ({first_s:g} to {last_s:g} s).")
         installed = profile_for(profile, recording)
         board: Twin
         if firmware is None:
@@ -91,10 +89,10 @@ def rows_of(board: Twin, recording: Recording, per: str = "stride") -> Iterator[
                     counts[message.name] = message.count
                 elif isinstance(message, Report):  # it has the faults whose own lines were lost
                     counts |= message.content.get("faults", {})
-                elif row := _row(message, recording.name, now_s, per):
-                    # The chips hold the first and last values beyond the recording, which is not its doing.
-                    if first_s <= row["end_s" if per == "stride" else "time_s"] <= last_s:
-                        yield row
+                # The chips hold the first and last values beyond the recording, which is not its doing.
+                row = _row(message, recording.name, now_s, per)
+                if row and first_s <= row["end_s" if per == "stride" else "time_s"] <= last_s:
+                    yield row
             if decoder.other_text or decoder.restarts:
                 said = " ".join(decoder.other_text) or "the board restarted"
                 raise SurefootError(f"{recording.name}: the firmware stopped: {said}")

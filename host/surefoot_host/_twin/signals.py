@@ -1,8 +1,7 @@
 """What the simulated chips measure: a recording, or a simulated wearer whose ankle can be moved."""
 
-from array import array
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -30,13 +29,15 @@ class Signals:
         self._points: dict[str, tuple[Floats, Floats]] = {}
         for name in CHANNELS:
             if name in recording.columns and (known := np.isfinite(recording.columns[name])).any():
-                self._points[name] = recording.time_s[known], recording.columns[name][known]
+                rows = slice(None) if known.all() else known  # a slice copies nothing
+                self._points[name] = recording.time_s[rows], recording.columns[name][rows]
         if not self._points:
             raise SurefootError(f"{recording.name} has no readings for the twin's chips to measure.")
         pauses_s = np.diff(recording.time_s)
         if pauses_s.max(initial=0) > MAX_PAUSE_S:
+            paused_s = recording.time_s[pauses_s.argmax()]
             raise SurefootError(
-                f"{recording.name} pauses for {pauses_s.max():.0f} s after {recording.time_s[pauses_s.argmax()]:g} s, "
+                f"{recording.name} pauses for {pauses_s.max():.0f} s at {paused_s:g} s, "
                 f"and the twin sits through at most {MAX_PAUSE_S:.0f} s: split the file there, or use replay."
             )
         self.start_s, self.end_s = float(recording.time_s[0]), float(recording.time_s[-1])
@@ -55,12 +56,12 @@ class Signals:
     def signal(self, name: str) -> Signal:
         if self.walker is not None and not name.startswith(("acc", "gyro")):  # loads follow the ankle
             return partial(_between_rows, self.walker, name, self.interval_s(name))
-        times_s, values = (array("d", points.astype(float).tobytes()) for points in self._points[name])
+        times_s, values = (np.ascontiguousarray(points, float).data for points in self._points[name])
         return partial(_between_points, times_s, values, max(GAP_S, 2.5 * self.interval_s(name)))
 
 
 def _between_points(
-    times_s: "array[float]", values: "array[float]", gap_s: float, now_s: float
+    times_s: Sequence[float], values: Sequence[float], gap_s: float, now_s: float
 ) -> float | None:
     after = bisect_right(times_s, now_s)
     if after == 0:

@@ -21,7 +21,8 @@ def command(
         typer.Option(
             metavar="KIND@START_S[+LENGTH_S]",
             help="Inject a fault: hx711-unplugged, hx711-low, hx711-floating, hx711-glitch, hx711-slow, "
-            "bridge-railed, i2c-error, imu-reset, imu-clipping, nau7802-reset, stall, usb-blocked or tick-wrap.",
+            "bridge-railed, i2c-error, imu-reset, imu-clipping, nau7802-reset, stall, usb-blocked "
+            "or tick-wrap.",
         ),
     ] = None,
     wiring: Annotated[

@@ -13,7 +13,7 @@ _GAIN_OF_PULSES = {25: 1.0, 26: 0.0, 27: 0.5}  # against channel A at 128; nothi
 
 
 class Hx711Chip:
-    """`counts` is the bridge's output at a gain of 128. `period_us` is set by the RATE pin and the oscillator."""
+    """`counts` is the bridge's output at a gain of 128. `period_us` follows from the RATE pin."""
 
     def __init__(
         self, clock: Clock, faults: Schedule, counts: Input, period_us: int = 12_500, seed: int = 0

@@ -1,0 +1,96 @@
+"""How closely the firmware, on simulated chips, gives what `replay` gives on real recordings.
+
+python tools/evaluate_twin.py             the virtual Pico, over every person in slope_force
+python tools/evaluate_twin.py PICO.uf2    the emulated Pico, over a few seconds (some minutes)
+"""
+
+import sys
+import warnings
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from real_data import DATA
+from surefoot._sample import IMU_CHANNELS
+from surefoot_host._fitting.fit import fit
+from surefoot_host._profiles import Profile
+from surefoot_host._reading import read_recording, read_recordings
+from surefoot_host._recording import Recording
+from surefoot_host._replay import replay
+from surefoot_host._results import Row
+from surefoot_host._twin import twin
+from surefoot_host._twin.rows import rows_of
+
+EMULATED_S = 8.0
+
+
+def fitted(person: Path) -> tuple[list[Recording], Profile]:
+    recordings = read_recordings(sorted(person.glob("load00*")), columns={"strain": "force_n"})
+    return recordings, fit(recordings, report=False).profile
+
+
+def differences_deg(expected: list[Row], got: list[Row]) -> list[float]:
+    """Of the strides that both trust."""
+    trusted = [row for row in got if row["slope_trusted"]]
+    return [
+        abs(other["slope_deg"] - row["slope_deg"])
+        for row in expected
+        for other in trusted
+        if row["slope_trusted"] and abs(other["end_s"] - row["end_s"]) < 0.1
+    ]
+
+
+def at_80_hz(recording: Recording) -> Recording:
+    time_s = np.arange(recording.time_s[0], recording.time_s[-1], 1 / 80)
+    strain = np.interp(time_s, recording.time_s, recording.columns["strain"])
+    return Recording(recording.name, time_s, {"strain": strain})
+
+
+def on_virtual_pico() -> None:
+    differences: dict[str, list[float]] = {"twin": [], "replay at 80 Hz": []}
+    trusted = 0
+    for person in sorted((DATA / "slope_force").iterdir()):
+        recordings, profile = fitted(person)
+        for recording in recordings:
+            expected = list(replay(recording, profile))
+            trusted += sum(row["slope_trusted"] for row in expected)
+            differences["twin"] += differences_deg(expected, list(twin(recording, profile)))
+            resampled = list(replay(at_80_hz(recording), profile))
+            differences["replay at 80 Hz"] += differences_deg(expected, resampled)
+    print(f"Against the {trusted} strides that replay trusts: also trusted; median, 95% and worst difference")
+    for name, values in differences.items():
+        print(f"{name:16} {len(values)}", *(f"{deg:.2f}" for deg in np.percentile(values, [50, 95, 100])))
+
+
+def on_emulated_pico(firmware: Path) -> None:
+    """No recording has both strain and an IMU, so two people's are played side by side."""
+    from surefoot_host._twin.emulated import EmulatedTwin
+
+    recordings, profile = fitted(DATA / "slope_force" / "S01")
+    force = recordings[1].between(0, recordings[1].time_s[0] + EMULATED_S)
+    shank = read_recording(DATA / "slope_shank" / "AB01" / "up04.csv.gz")
+    time_s = np.arange(force.time_s[0], force.time_s[-1], 0.002)
+    shank_s = shank.time_s - shank.time_s[0] + time_s[0]
+    columns = {name: np.interp(time_s, shank_s, shank.columns[name]) for name in IMU_CHANNELS}
+    columns["strain"] = np.interp(time_s, force.time_s, force.columns["strain"])
+    both = replace(force, time_s=time_s, columns=columns, terrain=None)
+    with closing(EmulatedTwin(firmware, both, profile)) as board:
+        got = list(rows_of(board, both))
+        (hx711,), (imu,) = board.rig.hx711s.values(), board.rig.bus.chips.values()
+        print(f"HX711: {hx711.words_read} words read, {hx711.words_missed} missed.")
+        print(f"Its longest clock pulse lasted {hx711.longest_pulse_us} us.")
+        print(f"IMU: {imu.readings_taken} readings taken, {imu.readings_missed} missed.")
+    expected = list(twin(both, profile))
+    differences = differences_deg(expected, got)
+    print(f"{len(got)} strides, and {len(expected)} on the virtual Pico; both trust {len(differences)}.")
+    print(f"Their slopes differ by at most {max(differences):.3f} deg.")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        on_emulated_pico(Path(sys.argv[1]))
+    else:
+        warnings.simplefilter("ignore")
+        on_virtual_pico()
