@@ -25,6 +25,7 @@ class ComplementaryFilter:
         self._offset_deg: float = section.get("offset_deg", 0.0)
         self._settling = 0.0
         self._doubt = ""
+        self._weakness = "one sensor alone" if method in ("gyro", "accelerometer") else ""
         self.angle_deg: float | None = None
         self.trusted = False
         self.reason = "not ready"
@@ -62,5 +63,7 @@ class ComplementaryFilter:
                 self._settling += pull
                 if self._settling > _SETTLED:
                     self._doubt = ""
-        self.reason = "no heel and toe load" if self._needs_stance and stance is None else self._doubt
+        self.reason = (
+            "no heel and toe load" if self._needs_stance and stance is None else self._weakness or self._doubt
+        )
         self.trusted = not self.reason

@@ -27,6 +27,7 @@ _DRIFT_PER_S = 1e-5
 _DRIFT_UNKNOWN = 0.2**2  # about 1 deg/s
 _TRUSTED, _PLANAR_TRUSTED = 0.7**2, 1.7**2  # 4 and 10 deg
 _SURPRISE = 6.0**2
+_JUMP = 0.6**2  # one correction of 3.5 deg shows that the angle was well off
 
 
 class GravityFilter:
@@ -126,6 +127,8 @@ class GravityFilter:
         if squared > _SURPRISE * spread:
             self._doubt("gyro and accelerometer disagree", 1_000_000, squared, 1.0, _DRIFT_UNKNOWN)
             return
+        if self.trusted and kg * kg * squared > _JUMP:
+            self._doubt("recovering from an error", 1_200_000, 0.0, 0.0)
         bias_x, bias_y, bias_z = self._bias_dps
         kd *= 0.5954  # deg per rad, over g squared
         self._bias_dps = (

@@ -1,0 +1,1 @@
+"""Fitting and scoring the shank angle filters against a reference."""
