@@ -32,6 +32,7 @@ _MIDSTANCE = (0.3, 0.6)  # of the stance: the foot is flat, and the shank hardly
 _MIDSTANCE_LEAN_DEG = 7.0  # how much further forward than in standing the shank leans then
 _STANDING_WITHIN_DEG = 15.0  # stillness further than this from the walk's vertical is sitting or resting
 _CALIBRATED_WITHIN_MPS2 = 1.3
+_PRESUMED_UP_DEG = 52.0  # in a close call between two axes, the sensor's own y is the likelier
 _CLEAR_SIGN = 0.25
 
 
@@ -60,14 +61,15 @@ class Evidence:
         return abs(self.gravity_mps2 - GRAVITY_MPS2) <= _CALIBRATED_WITHIN_MPS2
 
     def rotation(self) -> Floats:
-        up = self.standing_mps2
-        if up is None:
-            up = _upright(self.midstance_mps2, self.swing_axis)
         if self.calibrated:
+            up = self.standing_mps2
+            if up is None:
+                up = _upright(self.midstance_mps2, self.swing_axis)
             # Gravity leads, because the shank also twists as it swings, which tips the swing axis.
             return frame_keeping_up(up, self.swing_axis)
         # Offsets would pass for a lean, so the accelerometer only picks which of its axes is up.
-        square = nearest_square(frame_keeping_right(up, self.swing_axis))
+        seen = frame_keeping_right(self.midstance_mps2, self.swing_axis)
+        square = np.eye(3) if seen[1, 1] > np.cos(np.radians(_PRESUMED_UP_DEG)) else nearest_square(seen)
         return frame_keeping_right(square[1], self.swing_axis)
 
 
@@ -113,7 +115,7 @@ def _gather(motions: Sequence[Motion], walking: Sequence[Mask]) -> Evidence:
         raise too_little
     if abs(sign) < _CLEAR_SIGN:
         raise CannotFit("the shank turns alike both ways, so forward is unclear. Add some level walking.")
-    midstance_mps2 = np.mean(midstances, axis=0)
+    midstance_mps2 = unit(np.mean(midstances, axis=0)) * np.mean(np.linalg.norm(midstances, axis=1))
     if np.linalg.norm(np.cross(midstance_mps2, axis)) < 0.4 * max(np.linalg.norm(midstance_mps2), 5.0):
         raise CannotFit(
             "the accelerometer shows no gravity across the axis that the shank swings about. "

@@ -14,6 +14,7 @@ _FASTEST_DPS = 2500.0  # keeps rate times interval a small integer
 _STILL_DPS = 12
 _STILL_US = 1_000_000  # this long without turning is standing
 _SHORTEST_STANCE_US = 250_000
+_LOADED_BY_US = 500_000
 _LONGEST_STANCE_US = 2_500_000
 _LONGEST_SWING_US = 1_500_000
 
@@ -33,7 +34,8 @@ _CLEAR_DPS = 79
 _BRISK_DPS = 120
 _FIRST_ARC = 2_000_000  # more than a knock turns the sensor
 _SWING_ARC = 8_000_000  # about when the knee stops flexing
-_WEAK_ARC = 17_000_000
+_WEAK_ARC = 12_000_000
+_WEAK_SWING_US = 420_000  # a slow leg takes its time, where a shuffle is soon over
 _JOLT_MPS2 = 1.5  # range of the acceleration's norm; tilting on a planted foot stays within it
 
 
@@ -69,16 +71,18 @@ class ImuPhases(PhaseTracker):
 
     def _begin(self, rate: int) -> "str | None":
         """The first reading, or the first after a gap: the leg may be anywhere in its stride."""
-        self._start_over("standing" if -_STILL_DPS < rate < _STILL_DPS else "midstance", rate)
-        if rate > _WEAK_DPS:
+        self._push_off_dps = self._peak_dps = 0
+        self._least_stance_us = _SHORTEST_STANCE_US
+        self._start_over(rate, -_STILL_DPS < rate < _STILL_DPS)
+        if rate > _STILL_DPS:
             self._watch_swing(rate)
         return None
 
-    def _start_over(self, phase: str, rate: int) -> None:
-        self._abandon(phase)
-        self._strike_at_us = self._now_us
-        self._push_off_dps = self._peak_dps = 0
-        self._least_stance_us = _SHORTEST_STANCE_US
+    def _start_over(self, rate: int, standing: bool) -> None:
+        """Drop the stride in progress. The foot counts as down, and a toe-off may come at once."""
+        self._abandon("standing" if standing else "preswing" if rate < -_FIRM_PUSH_OFF_DPS else "midstance")
+        self._strike_at_us = (self._now_us - _LOADED_BY_US) & CLOCK_MASK
+        self._top_ax = self._ax
         self._watch_stance(rate)
 
     def _watch_stance(self, rate: int) -> None:
@@ -112,7 +116,7 @@ class ImuPhases(PhaseTracker):
             self._low_dps = rate
             self._low_at_us = now_us
         if self.phase == "standing":
-            if rate > _WEAK_DPS:
+            if rate > _STILL_DPS:
                 self._watch_swing(rate)
             return None
         lasted_us = (now_us - self._strike_at_us) & CLOCK_MASK
@@ -133,20 +137,23 @@ class ImuPhases(PhaseTracker):
         return None
 
     def _midstance(self, rate: int, lasted_us: int) -> None:
-        if rate > self._top_dps or lasted_us < _SHORTEST_STANCE_US:
-            self._top_dps = max(rate, self._top_dps)
-            if lasted_us < _SHORTEST_STANCE_US or (
-                rate < 0 and lasted_us < 2 * _SHORTEST_STANCE_US
-            ):  # what lies behind is the trough of loading
+        top = self._top_dps
+        if rate > top or lasted_us < _SHORTEST_STANCE_US:
+            if rate > top:
+                self._top_dps = rate
+            # This early, what lies behind is the trough of loading and not of a push-off.
+            if rate < (_WEAK_DPS if lasted_us < _SHORTEST_STANCE_US else 0) and lasted_us < _LOADED_BY_US:
                 self._low_dps = rate
                 self._low_at_us = self._now_us
-        elif rate < min(self._top_dps, 0) - 20 - self._push_off_dps // 6:
+        elif rate < (top if top < 0 else 0) - 20 - self._push_off_dps // 6:
             self._enter("preswing")
             self._top_ax = self._ax
 
     def _swings_unannounced(self, rate: int) -> bool:
         """A swing with no push-off. Going up stairs the shank also turns this way in stance, but slower."""
-        return rate > _BRISK_DPS or (2 * rate > self._peak_dps and self._low_dps < -_STILL_DPS)
+        if rate > _BRISK_DPS:
+            return self._low_dps < _WEAK_DPS
+        return 2 * rate > self._peak_dps and self._low_dps < -_STILL_DPS
 
     def _pushed_off(self, rate: int, lasted_us: int) -> bool:
         depth = -self._low_dps
@@ -220,10 +227,11 @@ class ImuPhases(PhaseTracker):
                 self._low_ay = self._ay
                 self.event_ago_us = self._since(self._peak_at_us)
                 return None if standing else "midswing"
-        lasted_us = self._since(self._lift_at_us)
-        sank_back = lasted_us > 150_000 and rate < -_STILL_DPS and (peak > 0 or 2 * rate < self._low_dps)
+        lasted_us = (self._now_us - self._lift_at_us) & CLOCK_MASK
+        # The climb may dip once as the toe leaves, so sinking back counts only a little later.
+        sank_back = lasted_us > 80_000 and rate < -_STILL_DPS and (peak > 0 or rate < self._low_dps)
         if sank_back or (lasted_us > 400_000 and rate < _STILL_DPS) or lasted_us > _LONGEST_SWING_US:
-            self._no_swing(rate)
+            self._start_over(rate, standing)
         return None
 
     def _falling(self, rate: int) -> "str | None":
@@ -236,27 +244,32 @@ class ImuPhases(PhaseTracker):
             self._low_at_us = self._now_us
         if high or ay < self._low_ay:
             self._low_ay = ay
-        low_ago_us = self._since(self._low_at_us)
+        low_ago_us = (self._now_us - self._low_at_us) & CLOCK_MASK
         if (self._low_dps < 0 and rate > self._low_dps + _REBOUND_DPS) or low_ago_us > 150_000:
             return self._land(rate, low_ago_us)
         if ay - self._low_ay > _IMPACT_MPS2:
             return self._land(rate, max(low_ago_us, _SHARPEST_US))
-        if self._since(self._lift_at_us) > _LONGEST_SWING_US:
-            self._no_swing(rate)
+        if (self._now_us - self._lift_at_us) & CLOCK_MASK > _LONGEST_SWING_US:
+            self._start_over(rate, self.phase == "standing")
         return None
 
     def _left_the_ground(self) -> bool:
-        """Tells a swing from sitting down (no jolt), a shuffle (no arc) and a side step."""
+        """Tells a swing from sitting down (no jolt), a shuffle (small and short) and a side step."""
         if self._peak_dps >= _BRISK_DPS:
             return True
         if self._most_mps2 - self._least_mps2 < _JOLT_MPS2:
             return False
-        return self._peak_dps > _CLEAR_DPS or (self._arc >= _WEAK_ARC and self._side_dps < self._peak_dps)
+        return self._peak_dps > _CLEAR_DPS or (
+            self._arc >= _WEAK_ARC
+            and self._since(self._lift_at_us) > _WEAK_SWING_US
+            and self._side_dps < self._peak_dps
+        )
 
     def _land(self, rate: int, ago_us: int) -> "str | None":
         if not self._left_the_ground():
             walking = self.phase != "standing"
-            self._start_over("standing", rate)
+            self._push_off_dps = 0
+            self._start_over(rate, True)
             return self._stand(0) if walking else None
         if self.phase == "standing":  # a first swing so gentle that only its landing proves it
             self._toe_off("initial_swing", self._since(self._lift_at_us) + _TROUGH_TO_LIFT_US)
@@ -268,6 +281,3 @@ class ImuPhases(PhaseTracker):
         self._least_stance_us = min(max(swing_us * 7 // 8, _SHORTEST_STANCE_US), 450_000)
         self._push_off_dps = self._push_off_dps or self._peak_dps // 2
         return self._heel_strike("loading_response", ago_us)
-
-    def _no_swing(self, rate: int) -> None:
-        self._start_over("standing" if self.phase == "standing" else "midstance", rate)

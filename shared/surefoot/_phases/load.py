@@ -1,6 +1,6 @@
 """The four fuzzy phases of Woo, Chang-Siu, Jeon and Kong, from load cells under the heel and the toe."""
 
-from math import tanh
+from math import exp
 
 from surefoot._phases.tracker import CLOCK_MASK, GAP_US, PhaseTracker
 
@@ -16,6 +16,11 @@ _SHORTEST_SWING_US = 150_000
 _LONGEST_SWING_US = 1_500_000
 _LONGEST_STANCE_US = 2_500_000
 _LONGEST_PHASE_US = 1_500_000
+
+
+def _loaded(x: float) -> float:
+    """(tanh(x) + 1) / 2, written with exp because not every CircuitPython build has tanh."""
+    return 1.0 / (1.0 + exp(-2.0 * x)) if x > -20.0 else 0.0
 
 
 class LoadPhases(PhaseTracker):
@@ -37,8 +42,8 @@ class LoadPhases(PhaseTracker):
 
     def update(self, dt_us: int, heel_n: float, toe_n: float) -> "str | None":
         self._now_us = (self._now_us + dt_us) & CLOCK_MASK
-        self.heel = heel = 0.5 * tanh(self._heel_per_n * (heel_n - self._heel_n)) + 0.5
-        self.toe = toe = 0.5 * tanh(self._toe_per_n * (toe_n - self._toe_n)) + 0.5
+        self.heel = heel = _loaded(self._heel_per_n * (heel_n - self._heel_n))
+        self.toe = toe = _loaded(self._toe_per_n * (toe_n - self._toe_n))
         swing = (1.0 - heel) * (1.0 - toe)
         self.transition = None
         if swing > _TRANSITION_MEMBERSHIP:
