@@ -31,13 +31,13 @@ class ImuStages:
         self.slope: ImuEstimator | None = None
         self._terrain: TerrainClassifier | None = None
         if slope:
-            from surefoot._slope.imu import ImuEstimator
+            from surefoot._slope import imu
 
-            self.slope = ImuEstimator(slope)
+            self.slope = imu.ImuEstimator(slope)
         if terrain:
-            from surefoot._terrain.classifier import TerrainClassifier
+            from surefoot._terrain import classifier
 
-            self._terrain = TerrainClassifier(terrain)
+            self._terrain = classifier.TerrainClassifier(terrain)
         self.event: str | None = None
         self.cycle: Cycle | None = None
         self.answer: str | None = None

@@ -57,9 +57,7 @@ def check_strides(strides: Strides, needed: int) -> None:
         return
     dropped = Counter(strides.reason[~strides.clean].tolist()).most_common(2)
     causes = "".join(f" Dropped {count}: {REASONS.get(reason, reason)}." for reason, count in dropped)
-    advice = (
-        "Record longer walks." if len(strides) else "Was the wearer only standing, or are values missing?"
-    )
+    advice = "Record longer walks." if usable else "Was the wearer only standing, or are values missing?"
     raise CannotFit(
         f"{usable} usable stride{'s' * (usable != 1)} found, and a fit needs {needed}.{causes} {advice}"
     )

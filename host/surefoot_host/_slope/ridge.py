@@ -22,7 +22,10 @@ _MODES = 4
 _MODE_HARMONICS = 6
 _REST_WEIGHT = 6  # all that the modes miss counts as much as this many of them
 _FOLDS = 5
-_AS_GOOD = 1.02
+_AS_GOOD = 1.01
+_AS_GOOD_FOR_STRANGERS = 1.08
+_BLUR_POINTS2 = 0.5
+_SHIFT_POINTS = 0.15
 _SMOOTH_HARMONICS = 4
 
 
@@ -123,13 +126,16 @@ def train(strides: Strides) -> RidgeModel:
     """Drops odd strides, then picks harmonics and penalty by cross-validation."""
     strides = strides[ordinary(strides)]
     errors = cross_validate(strides)
-    row = int(np.argmin(errors.min(axis=1)))
-    # New walks differ more than folds do, so take the strongest penalty that is about as good.
-    column = np.flatnonzero(errors[row] <= _AS_GOOD * errors.min())[-1]
+    # New walks differ more than folds do, so take the simplest model that is about as good as the best.
+    good = errors <= errors.min() * (_AS_GOOD_FOR_STRANGERS if _by_person(strides) else _AS_GOOD)
+    row = int(np.argmax(good.any(axis=1)))
+    column = np.flatnonzero(good[row])[-1]
     spread = Spread.of(strides.values)
     x = project(strides.values - spread.usual, HARMONICS[row]) * _leeway(strides, HARMONICS[row])
     usual_slope_deg = float(strides.slope_deg.mean())
-    weights = _solve(x.T @ x, x.T @ (strides.slope_deg - usual_slope_deg))[:, column]
+    weights = _solve(
+        x.T @ x + _rate_penalty(strides, HARMONICS[row]), x.T @ (strides.slope_deg - usual_slope_deg)
+    )[:, column]
     return RidgeModel(
         spread,
         _strangest(strides),
@@ -154,11 +160,14 @@ def ordinary(strides: Strides) -> Mask:
     return keep
 
 
+def _by_person(strides: Strides) -> bool:
+    return len(np.unique(strides.person)) > 2
+
+
 def folds(strides: Strides) -> Ints:
     """Whole people if there are several; else whole runs of strides, since neighbours are too alike to test on."""
-    people, person = np.unique(strides.person, return_inverse=True)
-    if len(people) > 2:
-        return person % 10
+    if _by_person(strides):
+        return np.unique(strides.person, return_inverse=True)[1] % 10
     by_stretch = np.minimum(strides.position / np.max(strides.position) * _FOLDS, _FOLDS - 1).astype(int)
     return by_stretch if len(np.unique(by_stretch)) > 2 else np.arange(len(strides)) * _FOLDS // len(strides)
 
@@ -170,7 +179,7 @@ def cross_validate(strides: Strides) -> Floats:
     departures, y = strides.values - strides.values.mean(axis=0), strides.slope_deg - strides.slope_deg.mean()
     for row, harmonics in enumerate(HARMONICS):
         x = project(departures, harmonics) * _leeway(strides, harmonics)
-        gram, moment = x.T @ x, x.T @ y
+        gram, moment = x.T @ x + _rate_penalty(strides, harmonics), x.T @ y
         for number in np.unique(fold):
             out_x, out_y = x[fold == number], y[fold == number]
             count = len(y) - len(out_y)
@@ -192,6 +201,20 @@ def _leeway(strides: Strides, harmonics: int) -> Floats:
     return np.tile(1 / np.hypot(1, order / _SMOOTH_HARMONICS), strides.values.shape[1])
 
 
+def _rate_penalty(strides: Strides, harmonics: int) -> Floats:
+    """Added to the Gram matrix, it makes the slope blind to what another sample rate does to a cycle.
+
+    Straight lines between fewer samples blur the cycle and move its start a little.
+    """
+    usual = strides.values.mean(axis=0)
+    before, after = np.roll(usual, 1, axis=1), np.roll(usual, -1, axis=1)
+    changes = np.array(
+        [_BLUR_POINTS2 / 2 * (before + after - 2 * usual), _SHIFT_POINTS / 2 * (after - before)]
+    )
+    x = project(changes, harmonics) * _leeway(strides, harmonics)
+    return np.asarray(len(strides) * x.T @ x)
+
+
 def _solve(gram: Floats, moment: Floats) -> Floats:
     """The ridge weights for every penalty, one to a column."""
     variances, vectors = np.linalg.eigh(gram)
@@ -206,4 +229,5 @@ def _strangest(strides: Strides) -> float:
         Spread.of(strides.values[fold != at]).strangeness(strides.values[fold == at])
         for at in np.unique(fold)
     ]
-    return 6 * max(float(np.median(np.concatenate(scores))), _MODES)
+    median, high = np.quantile(np.concatenate(scores), [0.5, 0.9])
+    return float(max(3 * _MODES, min(6 * median, 2.5 * high)))

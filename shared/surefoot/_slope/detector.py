@@ -16,6 +16,7 @@ class CycleDetector:
         self._margin = margin
         self._dwell_us = dwell_us
         self._rise = arm - zero
+        self._highest_release = 0.9 * self._rise  # or one spike would lift it past `arm` for good
         self.zero = zero
         self._arm = arm
         self.release = zero + share
@@ -49,7 +50,7 @@ class CycleDetector:
             if value > (self.peak if self.armed else self._arm):
                 self.armed = True
                 self.peak = value
-                self.release = self.zero + self._share * (value - self.zero)
+                self.release = self.zero + min(self._share * (value - self.zero), self._highest_release)
         self._last = value
         self._last_us = clock_us
         return started

@@ -1,5 +1,6 @@
 """Slope from a strain gauge, whatever its gain, offset and sign."""
 
+from surefoot._slope.cutter import MAX_INTERVAL_US
 from surefoot._slope.detector import CycleDetector
 from surefoot._slope.shaped import ShapeEstimator
 
@@ -35,10 +36,11 @@ class StrainEstimator(ShapeEstimator):
     def update(self, dt_us: int, strain: float) -> "Cycle | None":
         self._row[0] = self.load = load = (strain - self._origin) * self._per_count
         done = self.feed(dt_us, load, self._row)
-        if self.cutter.started or not self._watched_us:
+        if self.cutter.started or not self._watched_us or dt_us > MAX_INTERVAL_US:
             self._lowest = self._highest = load
             self._watched_us = 1
-        elif load < self._lowest:
+            return done
+        if load < self._lowest:
             self._lowest = load
         elif load > self._highest:
             self._highest = load

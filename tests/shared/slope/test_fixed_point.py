@@ -1,0 +1,114 @@
+"""The viper back end, run on integers that refuse to leave 32 bits. Native MicroPython's 64 would hide that."""
+
+import ast
+import operator
+import struct
+from array import array
+from itertools import product
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from surefoot import _slope
+from surefoot._slope.cutter import MAX_INTERVAL_US, Cycle
+from surefoot._slope.imu import _ACC_FULL_SCALE, _ACC_UNIT_MPS2, _GYRO_FULL_SCALE, _GYRO_UNIT_DPS
+from surefoot._slope.trace import Trace
+from surefoot_host._slope.levels import STRIDE_LIMITS_S
+
+SOURCE = (Path(_slope.__file__).parent / "fixed_viper.py").read_text()
+LONGEST_US = int(STRIDE_LIMITS_S[1] * 1e6)
+
+
+def checked(name):
+    def apply(*operands):
+        result = getattr(operator, name)(*map(int, operands))
+        if not -(2**31) <= result < 2**31:
+            raise OverflowError(f"{name}{operands}")
+        if name.endswith("shift") and not 0 <= operands[1] < 32:
+            raise OverflowError(f"shift by {operands[1]}")
+        return result
+
+    return apply
+
+
+class CheckArithmetic(ast.NodeTransformer):
+    """Routes every operator of a viper function through `checked`, and gives it viper's view of floats."""
+
+    def __init__(self):
+        self.names = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.FloorDiv: "floordiv"}
+        self.names |= {ast.LShift: "lshift", ast.RShift: "rshift", ast.BitAnd: "and_", ast.BitOr: "or_"}
+
+    def visit_ClassDef(self, node):
+        return node
+
+    def visit_BinOp(self, node):
+        self.generic_visit(node)
+        call = f"checked({self.names[type(node.op)]!r})({ast.unparse(node.left)}, {ast.unparse(node.right)})"
+        return ast.parse(call, mode="eval").body
+
+    def visit_AugAssign(self, node):
+        value = self.visit_BinOp(ast.BinOp(ast.Name(node.target.id), node.op, node.value))
+        return ast.Assign([node.target], value, lineno=0)
+
+
+def as_viper(function):
+    def words(value):
+        is_floats = isinstance(value, array) and value.typecode == "f"
+        return struct.unpack(f"{len(value)}i", value.tobytes()) if is_floats else value
+
+    return lambda *arguments: function(*map(words, arguments))
+
+
+def load_shape(source):
+    tree = CheckArithmetic().visit(ast.parse(source))
+    tree.body = [node for node in tree.body if "import micropython" not in ast.unparse(node)[:20]]
+    tree.body = [node for node in tree.body if "from micropython" not in ast.unparse(node)[:20]]
+    names = {"micropython": SimpleNamespace(viper=as_viper), "const": int, "checked": checked}
+    names |= {"ptr16": None, "ptr32": None}
+    exec(ast.unparse(ast.fix_missing_locations(tree)), names)
+    return names["Shape"]
+
+
+def run_worst_cases(kind):
+    """Each product is largest with its factors at their limits, so these corners bound all inputs."""
+    swings = {
+        "high": lambda tick: 1,
+        "low": lambda tick: -1,
+        "alternating": lambda tick: (-1) ** tick,
+        "one spike": lambda tick: 1 if tick == 40 else -1,
+        "one hole": lambda tick: -1 if tick == 40 else 1,
+        "a small peak over a deep hole": lambda tick: -1 if tick > 30 else 0,
+    }
+    channels = [(8, None), (_ACC_FULL_SCALE, _ACC_UNIT_MPS2), (_GYRO_FULL_SCALE, _GYRO_UNIT_DPS)]
+    energies = []
+    for signal, (full_scale, unit), height, pivot, sign in product(
+        swings.values(), channels, (2.0**24, 3e38), (0, 1, 63), (1, -1)
+    ):
+        trace = Trace(1, 2 * LONGEST_US, 7_500)
+        for tick in range(LONGEST_US // MAX_INTERVAL_US + 3):
+            trace.add(tick * MAX_INTERVAL_US, [height * signal(tick)])
+        shape = kind(full_scale, pivot, 2)
+        end_us = MAX_INTERVAL_US + LONGEST_US
+        shape.resample(
+            trace,
+            0,
+            Cycle(MAX_INTERVAL_US, end_us - 1 if pivot == 1 else MAX_INTERVAL_US + 1, end_us, end_us, ""),
+        )
+        shape.divide(unit) if unit else shape.normalise(8, 18)
+        energies.append(shape.subtract(shape.template([sign * 1e9] * 64)))
+        shape.dot(shape.kernel([sign * 1e9] * 64))
+    return energies
+
+
+def test_nothing_overflows_with_full_scale_input_and_the_longest_stride():
+    assert max(run_worst_cases(load_shape(SOURCE))) == pytest.approx(
+        64 * 4**2, rel=0.001
+    )  # the clamp was reached
+
+
+@pytest.mark.parametrize(("old", "new"), [("const(0xFFFF)", "const(0x3FFFF)"), (") << 12)", ") << 16)")])
+def test_the_check_catches_a_looser_bound(old, new):
+    assert old in SOURCE
+    with pytest.raises(OverflowError):
+        run_worst_cases(load_shape(SOURCE.replace(old, new)))
