@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from surefoot._control.ankle import Ankle
     from surefoot_device._board import Board
 
 _FULL_DUTY = 65535
@@ -100,6 +101,13 @@ class Outputs:
             self._hook = _load_hook(outputs["hook"]["module"])
             self._hook(0.0, 1.0)
         self.drives_ankle = "ankle" in outputs or ("hook" in outputs and outputs["hook"]["moves_ankle"])
+
+    def hand_to(self, ankle: "Ankle | None") -> None:
+        """Tell a new controller the joint's angle and range, or it would jump under load or run past them."""
+        if ankle and self._set_servo:
+            ankle.take_over(self._ankle_deg, self._servo["min_deg"], self._servo["max_deg"])
+        elif ankle:
+            ankle.take_over(self._ankle_deg, -90.0, 90.0)
 
     def write(self, ankle_deg: "float | None", brake: "float | None") -> None:
         """A command that is unknown, or no sensible number, leaves its joint safe."""

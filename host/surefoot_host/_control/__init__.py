@@ -1,4 +1,4 @@
-"""Fitting the ankle and knee controllers, and the simulated shank that the brake laws are tried on."""
+"""Fitting the ankle and knee controllers."""
 
 from surefoot_host._control.ankle import METHODS as ANKLE_METHODS
 from surefoot_host._control.ankle import fit_ankle

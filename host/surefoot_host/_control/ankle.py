@@ -8,7 +8,8 @@ from surefoot_host._recording import Recording
 from surefoot_host._report.blocks import Block, Table
 
 _DEFAULT = {
-    "gain": 0.5,
+    "gain": 0.45,
+    "noise_deg": 2.5,
     "dead_band_deg": 0.5,
     "min_deg": -15.0,
     "max_deg": 15.0,
@@ -33,7 +34,7 @@ def fit_ankle(recordings: Sequence[Recording], settings: Settings) -> SectionFit
         title="Ankle",
         section=section,
         validation={"basis": "fixed settings, not fitted or checked on these recordings"},
-        verdict=f"Each swing corrects {section['gain']:.0%} of the last trusted stride's error, between "
+        verdict=f"Each swing corrects {section['gain']:.0%} or more of a trusted stride's error, between "
         f"{section['min_deg']:g} and {section['max_deg']:g} deg. These settings are fixed, not fitted.",
         blocks=lambda: _blocks(section),
     )
@@ -61,5 +62,5 @@ def _blocks(section: dict[str, Any]) -> Iterator[Block]:
             [name, *(f"{angle_deg:.1f} deg" for angle_deg in step_response(law, 5.0, 5))]
             for name, law in (("This profile", section), ("Svensson and Holmberg 2010", LAWS["paper"]))
         ],
-        "With a perfect estimate. The published law is quicker, but passes all of a real estimate's noise on.",
+        "With a perfect estimate. The published law is quicker, but passes a real estimate's noise on.",
     )

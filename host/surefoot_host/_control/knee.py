@@ -76,13 +76,9 @@ def _warnings(
 ) -> list[str]:
     warnings = []
     if found < 0.9 * swings:
-        warnings.append(
-            f"The knee missed {swings - found} of {swings} swings, and would stay stiff in those."
-        )
+        warnings.append(f"The knee missed {swings - found} of {swings} swings, and stayed stiff in them.")
     if (faulty := np.concatenate([each.faulty for each in traces]).mean()) > 0.02:
-        warnings.append(
-            f"The knee was fully braked for {faulty:.0%} of the time, for missing or wild readings."
-        )
+        warnings.append(f"The knee was fully braked for {faulty:.0%} of the time: bad or missing readings.")
     if source == "imu":
         warnings.append("This knee cannot feel load: it infers it from the IMU, late and sometimes wrongly.")
     elif len(by_person(walks)) > 1:

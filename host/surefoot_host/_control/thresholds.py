@@ -20,8 +20,8 @@ LOAD_SHARES = {
     "lowest_n": -0.4,
     "unloaded_n": 0.12,
     "contact_n": 0.25,
-    "release_n": 0.38,
-    "full_n": 0.5,
+    "release_n": 0.36,
+    "full_n": 0.44,
     "highest_n": 4.0,
 }
 
@@ -30,9 +30,9 @@ _BRAKE = {
     "stance_hold": 0.3,
     "stance_per_dps": 0.01,
     "peak_deg": 60.0,
-    "c_i": 0.8,
-    "c_t": 0.001,
-    "cushion": 0.5,
+    "c_i": 1.2,
+    "c_t": 0.01,
+    "cushion": 0.35,
     "adapt_factor": 8.0,
 }
 BRAKE_LAWS = {"default": _BRAKE, "paper": _BRAKE | {"stance_hold": 0.0, "cushion": 0.0, "adapt_factor": 1.0}}
@@ -51,7 +51,7 @@ def swing_peaks(recording: Recording) -> Floats:
         return time_s[:0]
     per_second = len(time_s) / max(time_s[-1] - time_s[0], 1e-3)
     peaks, _ = find_peaks(knee_deg, prominence=25, distance=max(1.0, 0.5 * per_second))
-    return time_s[peaks]
+    return np.asarray(time_s[peaks])
 
 
 def fit_angles(recordings: Sequence[Recording]) -> dict[str, float]:

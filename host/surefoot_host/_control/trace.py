@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot._control.knee import Knee
-from surefoot._control.machines import PRESWING, SWING_EXTENSION, SWING_FLEXION
+from surefoot._control.machines import FAULT, PRESWING, SWING_EXTENSION, SWING_FLEXION
 from surefoot._phases import make_imu_phases
 from surefoot._sample import MAX_DT_US
 from surefoot_host._control.thresholds import swing_peaks
@@ -26,10 +26,13 @@ class Trace:
 
     def starts_s(self, *states: str) -> Floats:
         """When the machine came into any of `states` from outside them."""
-        return self.recording.time_s[1:][np.diff(np.isin(self.state, states).astype(int)) == 1]
+        return self._edges_s(states, 1)
 
     def ends_s(self, *states: str) -> Floats:
-        return self.recording.time_s[1:][np.diff(np.isin(self.state, states).astype(int)) == -1]
+        return self._edges_s(states, -1)
+
+    def _edges_s(self, states: tuple[str, ...], sign: int) -> Floats:
+        return np.extract(np.diff(np.isin(self.state, states).astype(int)) == sign, self.recording.time_s[1:])
 
     def swings_found(self) -> tuple[int, int]:
         """How many of the knee angle's peaks came in a swing state, and how many there were."""
@@ -40,7 +43,7 @@ class Trace:
 
 
 def trace(recording: Recording, section: dict[str, Any], phases: dict[str, Any] | None = None) -> Trace:
-    """`phases` is that section of the profile, for a knee driven by the IMU. Terrain comes from the labels."""
+    """`phases` is that section of the profile, for a knee driven by the IMU. Terrain is as labelled."""
     knee = Knee(section)
     detector = make_imu_phases(phases) if section["source"] == "imu" else None
     terrains = [None] * len(recording.time_s) if recording.terrain is None else recording.terrain.tolist()
@@ -54,7 +57,7 @@ def trace(recording: Recording, section: dict[str, Any], phases: dict[str, Any] 
             detector.update(since_us, ax, ay, az, gx, gy, gz)
             since_us = 0
         knee.update(sample, detector.phase if detector else None, terrain)
-        rows.append((knee.state, knee.brake, knee.faulty))
+        rows.append((knee.state, knee.brake, bool(knee.conditions & FAULT)))
     return Trace(recording, *(np.array(column) for column in zip(*rows, strict=True)))
 
 
@@ -63,4 +66,4 @@ def lags_ms(times_s: Floats, reference_s: Floats) -> Floats:
     if not len(times_s):
         return times_s
     lags_s = np.array([min(times_s - time_s, key=abs) for time_s in reference_s])
-    return 1000 * lags_s[np.abs(lags_s) < 0.3]
+    return np.asarray(1000 * lags_s[np.abs(lags_s) < 0.3])

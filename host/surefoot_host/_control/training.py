@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from surefoot._control.knee import Knee
+from surefoot._control.machines import FAULT
 from surefoot._control.network import INPUTS, BrakeNetwork, Inputs
 from surefoot_host._fitting.section import SectionFit, rounded
 from surefoot_host._progress import progress
@@ -65,7 +66,7 @@ def add_network(fit: SectionFit, recordings: Sequence[Recording]) -> SectionFit:
         fit,
         section=fit.section | {"network": network},
         validation=fit.validation | {"network": figures | {"basis": "the last 40% of each walk, held out"}},
-        verdict=f"{fit.verdict} The brake network's correlation with {TARGET} is {score:.3f} on the last 40%.",
+        verdict=f"{fit.verdict} The brake network's correlation with {TARGET} is {score:.3f} (held out).",
         blocks=lambda: chain(fit.blocks(), _blocks(ranking, predicted_nm, testing[:, -1])),
     )
 
@@ -78,7 +79,7 @@ def input_table(recording: Recording, section: dict[str, Any]) -> Floats:
     for _, sample in samples([recording]):
         knee.update(sample, "standing", None)  # no input depends on the phase
         inputs.update(knee, sample)
-        rows.append([None] * len(INPUTS) if knee.faulty else list(inputs.values))
+        rows.append([None] * len(INPUTS) if knee.conditions & FAULT else list(inputs.values))
     return np.column_stack([np.array(rows, dtype=float).reshape(-1, len(INPUTS)), recording.columns[TARGET]])
 
 

@@ -1,1 +1,1 @@
-"""The ankle and knee controllers. Import each from its own module, so that a board loads only what it uses."""
+"""The ankle and knee controllers. Each has its own module, so that a board loads only what it uses."""

@@ -15,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_GAP_US = 100_000  # after such a pause the foot may be anywhere
+_GAP_US = 150_000  # after such a pause the foot may be anywhere
 _LONGEST_LIFT_US = 250_000  # strain alone gives no midswing event
 _LONGEST_SWING_US = 1_200_000  # a dead bridge looks like a swing that never ends
 
@@ -25,6 +25,7 @@ class Ankle:
 
     def __init__(self, section: "dict[str, Any]") -> None:
         self._gain: float = section["gain"]
+        self._noise_deg: float = section["noise_deg"]
         self._dead_band_deg: float = section["dead_band_deg"]
         self._min_deg: float = section["min_deg"]
         self._max_deg: float = section["max_deg"]
@@ -33,16 +34,27 @@ class Ankle:
         self.state = HOLDING
         self.ankle_deg = 0.0
         self.stance_deg = 0.0  # held in the latest stance, which is what a stride's error is relative to
-        self.target_deg = 0.0
+        self.target_deg = self._landed_target_deg = 0.0
         self._air_us = 0
         self._past_midswing = False
 
+    def take_over(self, ankle_deg: float, min_deg: float, max_deg: float) -> None:
+        """Start from where the real joint is, and stay within what it can reach."""
+        self.ankle_deg = self.stance_deg = self.target_deg = self._landed_target_deg = ankle_deg
+        self._min_deg = max(self._min_deg, min_deg)
+        self._max_deg = min(self._max_deg, max_deg)
+
     def stride(self, error_deg: "float | None") -> None:
         """Take a stride's control error, or None if it is not trusted. The next swing makes the move."""
-        if error_deg is not None and self._dead_band_deg <= abs(error_deg) < 90:  # NaN fails this too
-            self.target_deg = self._in_range(self.stance_deg + self._gain * error_deg)
+        if error_deg is not None and abs(error_deg) < 90:  # NaN fails this too
+            # Only as much of the error as could be noise is held back by the gain.
+            doubtful_deg = max(-self._noise_deg, min(self._noise_deg, error_deg))
+            step_deg = error_deg - (1 - self._gain) * doubtful_deg
+            if abs(error_deg) < self._dead_band_deg:
+                step_deg = 0.0
+            self.target_deg = self._in_range(self.stance_deg + step_deg)
         else:
-            self.target_deg = self.stance_deg
+            self.target_deg = self._landed_target_deg  # also withdraws an error given earlier in this swing
 
     def update(self, dt_us: int, airborne: "bool | None", event: "str | None") -> None:
         """`airborne` is None while the sensors cannot tell."""
@@ -62,6 +74,7 @@ class Ankle:
             self._air_us = 0
             self._past_midswing = False
             self.stance_deg = self.ankle_deg
+            self._landed_target_deg = self.target_deg
         self.state = state = next_state(ANKLE, self.state, conditions)
         if state == LIFTING:
             self._move(self._in_range(self.target_deg + self._toe_lift_deg), dt_us)

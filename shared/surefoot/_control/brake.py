@@ -1,4 +1,4 @@
-"""The brake laws (Sigurthorsson 2009, table 4 and section 5.4.2), and the tuning of the swing between strides.
+"""The brake laws (Sigurthorsson 2009, table 4 and section 5.4.2), and their tuning between strides.
 
 Angles are in hundredths of a degree and the brake in thousandths, because a board allocates every float.
 """
@@ -10,9 +10,13 @@ if TYPE_CHECKING:
     from typing import Any
 
 FULL = 1000
+_STILL_DPS = 20  # the flexion is over, and a friction brake left on would hold the knee bent
 _SMALLEST_SWING_CDEG = 2500  # a shuffle says nothing about the constants
 _LANDING_CDEG = 300  # where the extension should end
-_CUSHION_CDEG = 2500  # the last part of the extension
+_MARGIN_CDEG = 100  # the cushion aims to stop this far short
+_OVERSHOOT_CDEG = 200  # in flexion it aims past the peak, leaving ordinary strides to the law
+_GRAVITY = 400  # what weight and thigh already do to stop the flexion
+_LOOK_AHEAD_CS = 2  # hundredths of a second, for the lag of the smoothing and of the brake
 
 
 class BrakeLaws:
@@ -26,12 +30,11 @@ class BrakeLaws:
         self._first_c_i: float = section["c_i"]
         self._first_c_t: float = section["c_t"]
         self._tune(self._first_c_i, self._first_c_t)
-        self._start_cdeg = self._end_cdeg = self._most_cushion = 0
+        self._start_cdeg = self._end_cdeg = 0
 
     def enter(self, knee_cdeg: int) -> None:
         """Begin either half of a swing."""
         self._start_cdeg = self._end_cdeg = knee_cdeg
-        self._most_cushion = 0
 
     def brake(self, state: str, knee_cdeg: int, speed_dps: int, descending: bool) -> int:
         if state == STANCE_FLEXION or state == STANCE_EXTENSION:  # noqa: SIM109 (a tuple would be allocated)
@@ -40,8 +43,11 @@ class BrakeLaws:
                 brake >>= 1
             if descending:
                 brake += brake >> 1
-        elif state == SWING_FLEXION:
+        elif state == SWING_FLEXION and speed_dps > _STILL_DPS:
             brake = (knee_cdeg - self._start_cdeg) * self._c_i_milli // self._peak_cdeg
+            cushion = self._stopping(self._peak_cdeg + _OVERSHOOT_CDEG - knee_cdeg, speed_dps) - _GRAVITY
+            if cushion > brake:
+                brake = cushion
         elif state == SWING_EXTENSION:
             brake = self._extension(knee_cdeg, speed_dps)
         else:
@@ -52,14 +58,16 @@ class BrakeLaws:
         if knee_cdeg < self._end_cdeg:
             self._end_cdeg = knee_cdeg
         brake = (self._start_cdeg - knee_cdeg) * self._c_t_micro // 100_000
-        left_cdeg = knee_cdeg - self._stop_cdeg
-        if speed_dps < 0 and left_cdeg < _CUSHION_CDEG:
-            # Not in the thesis: the torque that stops a shank in the angle left goes as speed^2 / angle.
-            cushion = speed_dps * speed_dps // max(left_cdeg - 100, 20) * self._cushion // 100
-            if cushion > brake:
-                self._most_cushion = max(self._most_cushion, cushion - brake)
-                return cushion
+        if speed_dps < -_STILL_DPS:
+            return max(brake, self._stopping(knee_cdeg - self._stop_cdeg - _MARGIN_CDEG, -speed_dps))
         return brake
+
+    def _stopping(self, left_cdeg: int, speed_dps: int) -> int:
+        """Not in the thesis: the torque that stops a shank in the angle left goes as speed^2 / angle."""
+        if speed_dps > 2000:
+            speed_dps = 2000  # keeps the products small integers
+        left_cdeg -= speed_dps * _LOOK_AHEAD_CS
+        return speed_dps * speed_dps // (left_cdeg if left_cdeg > 20 else 20) * self._cushion // 100
 
     def adapt(self, peak_cdeg: int) -> None:
         """After a whole swing: brake harder for a peak that was too high or a landing that was too close."""
@@ -67,8 +75,9 @@ class BrakeLaws:
             return
         too_high_deg = (peak_cdeg - self._peak_cdeg) / 100
         too_close_deg = (self._stop_cdeg + _LANDING_CDEG - self._end_cdeg) / 100
+        # The step grows faster than the miss: quick after a change of pace, calm about scatter.
         self._tune(
-            self._stepped(self.c_i, 0.07 * too_high_deg, self._first_c_i),
+            self._stepped(self.c_i, 0.02 * too_high_deg * (1 + abs(too_high_deg)), self._first_c_i),
             self._stepped(self.c_t, 0.04 * too_close_deg, self._first_c_t),
         )
 

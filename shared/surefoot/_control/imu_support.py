@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from surefoot._sample import Sample
 
 _SILENT_US = 60_000
+# The IMU's preswing begins under full load, so the release also waits for a straight knee to start bending.
+_STRAIGHT_CDEG = 3000
+_BEND_CDEG = 800
 _BEARING = FULL_LOAD | CONTACT
 _CONDITIONS: "dict[str | None, int]" = {
     "standing": _BEARING,
@@ -26,6 +29,7 @@ class ImuSupport:
 
     def __init__(self) -> None:
         self._age_us = _SILENT_US
+        self._stance_cdeg = 0
         self._spent = UNLOADED | PUSH_OFF
 
     def disarm(self) -> None:
@@ -43,5 +47,8 @@ class ImuSupport:
             return FAULT
         conditions = _CONDITIONS.get(phase, FAULT)
         if conditions == _BEARING:
-            self._spent = 0
+            self._spent = 0 if knee_cdeg < _STRAIGHT_CDEG else PUSH_OFF
+            self._stance_cdeg = knee_cdeg
+        elif knee_cdeg < self._stance_cdeg + _BEND_CDEG:
+            conditions &= ~PUSH_OFF
         return conditions & ~self._spent

@@ -35,43 +35,46 @@ _LONGEST_US = {PRESWING: 400_000, SWING_FLEXION: 1_000_000, SWING_EXTENSION: 1_5
 class Knee:
     """`state` is one of the five of `machines.KNEE`; `brake` runs from 0 (free) to 1."""
 
-    def __init__(self, section: "dict[str, Any]") -> None:
+    def __init__(self, section: "dict[str, Any]", mounting: "dict[str, Any] | None" = None) -> None:
         self.support = _support(section)
         self.laws = BrakeLaws(section)
-        self.network = _network(section)
+        self.network = _network(section, mounting)
         self._turn_cdeg = int(section["turn_deg"] * 100)
         self.state = STANCE_FLEXION
         self.brake = 1.0
-        self.faulty = True
+        self.conditions = FAULT
         self.knee_cdeg = 0  # smoothed, in hundredths of a degree
         self.speed_dps = 0
         self._age_us = SILENT_US
         self._extreme_cdeg = 0  # the furthest that the knee has gone in this state's direction
         self._peak_cdeg = 0
         self._left_us = 0
+        self._just_entered = True
         self._level = FULL
 
     def update(self, sample: "Sample", phase: "str | None", terrain: "str | None") -> None:
         conditions = self._track_angle(sample)
         knee_cdeg = self.knee_cdeg
         conditions |= self.support.update(sample, phase, knee_cdeg)
-        descending = terrain == "stairs_down" or terrain == "slope_down"  # noqa: SIM109
+        descending = terrain == "stairs_down" or terrain == "slope_down"
         if descending:
             conditions |= DESCENDING
         if self._left_us:
             self._left_us -= sample.dt_us
             if self._left_us <= 0:
                 conditions |= TIMEOUT
-        state = next_state(KNEE, self.state, conditions)
-        if state != self.state:
-            self._enter(state, conditions, terrain)
+        state = self.state
+        if conditions != self.conditions or self._just_entered:  # or else the answer is the last one
+            self.conditions = conditions
+            state = next_state(KNEE, state, conditions)
+            self._just_entered = state != self.state
+            if self._just_entered:
+                self._enter(state, conditions, terrain)
         if conditions & FAULT:
-            self.faulty = True
             self.support.disarm()
             self._extreme_cdeg = knee_cdeg
             level = FULL
         else:
-            self.faulty = False
             level = self.laws.brake(state, knee_cdeg, self.speed_dps, descending)
             if self.network:
                 level = self.network.adjust(self, sample, level)
@@ -83,10 +86,10 @@ class Knee:
         """Follow the angle and its speed. Gives FAULT, or whether the knee has turned back."""
         knee_deg = sample.knee_deg
         age_us = self._age_us + sample.dt_us
-        if knee_deg is None and age_us < SILENT_US and not sample.faults & KNEE_ANGLE:
-            self._age_us = age_us
-            return 0
         if knee_deg is None or sample.faults & KNEE_ANGLE or not -30.0 < knee_deg < 170.0:
+            if knee_deg is None and age_us < SILENT_US and not sample.faults & KNEE_ANGLE:
+                self._age_us = age_us
+                return 0
             self._age_us = SILENT_US
             return FAULT
         self._age_us = 0
@@ -137,9 +140,9 @@ def _support(section: "dict[str, Any]") -> "LoadCells | ImuSupport":
     return LoadCells(section)
 
 
-def _network(section: "dict[str, Any]") -> "BrakeNetwork | None":
+def _network(section: "dict[str, Any]", mounting: "dict[str, Any] | None") -> "BrakeNetwork | None":
     if "network" not in section:
         return None
     from surefoot._control.network import BrakeNetwork
 
-    return BrakeNetwork(section["network"])
+    return BrakeNetwork(section["network"], mounting)

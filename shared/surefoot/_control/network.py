@@ -10,6 +10,7 @@ from surefoot._control.machines import (
     SWING_EXTENSION,
     SWING_FLEXION,
 )
+from surefoot._mounting import Mounting
 from surefoot._sample import IMU
 
 TYPE_CHECKING = False
@@ -35,7 +36,8 @@ LIMITS = {
 class Inputs:
     """The latest value of each of INPUTS; None while it is unknown. The trainer reads the same object."""
 
-    def __init__(self) -> None:
+    def __init__(self, mounting: "dict[str, Any] | None" = None) -> None:
+        self._mounting = Mounting(mounting) if mounting else None
         self.values: list[float | None] = [None] * len(INPUTS)
         self._imu_age_us = _SILENT_US
 
@@ -46,16 +48,20 @@ class Inputs:
         values[2] = knee.knee_cdeg / 100
         values[3] = knee.speed_dps
         self._imu_age_us = min(self._imu_age_us + sample.dt_us, _SILENT_US)
-        if sample.gyro_z_dps is not None:
-            values[4], values[5], values[6] = sample.acc_x_mps2, sample.acc_y_mps2, sample.gyro_z_dps
+        ax, ay, gz = sample.acc_x_mps2, sample.acc_y_mps2, sample.gyro_z_dps
+        if gz is not None and ax is not None and ay is not None:
+            if self._mounting:
+                ax, ay, _ = self._mounting.rotate(ax, ay, sample.acc_z_mps2 or 0.0)
+                gz = self._mounting.rotate(sample.gyro_x_dps or 0.0, sample.gyro_y_dps or 0.0, gz)[2]
+            values[4], values[5], values[6] = ax, ay, gz
             self._imu_age_us = 0
         if self._imu_age_us == _SILENT_US or sample.faults & IMU:
             values[4] = values[5] = values[6] = None
 
 
 class BrakeNetwork:
-    def __init__(self, section: "dict[str, Any]") -> None:
-        self._inputs = Inputs()
+    def __init__(self, section: "dict[str, Any]", mounting: "dict[str, Any] | None" = None) -> None:
+        self._inputs = Inputs(mounting)
         self._ranges = [
             (INPUTS.index(name), low, high)
             for name, low, high in zip(section["inputs"], section["low"], section["high"])

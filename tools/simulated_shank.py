@@ -1,4 +1,4 @@
-"""A simulated shank: a pendulum hung from a swinging thigh, with a friction brake worked by the core's knee."""
+"""A simulated shank: a pendulum hung from a swinging thigh, braked by the core's knee."""
 
 import math
 import random
@@ -72,7 +72,7 @@ class Leg:
             self._knee_rad = 0.05 + (landed_rad - 0.05) * math.exp(-time_s / 0.1) + bend_rad * bent**2
             force_n = weight_n * min(1.0, time_s / 0.08, left_s / 0.16)
             lever_m = -0.04 + 0.19 * time_s / duration_s
-            stance_phase = "preswing" if left_s < 0.1 else "midstance"
+            stance_phase = "preswing" if left_s < 0.2 else "midstance"
             self._sense(force_n, force_n * lever_m, stance_phase)
 
     def _swing(self, duration_s: float, speed_rps: float) -> Swing:

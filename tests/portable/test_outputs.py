@@ -1,0 +1,109 @@
+import sys
+
+from checks import assert_near, message_of
+from surefoot_device._outputs import Outputs, check_outputs
+from surefoot_device._wiring import WiringError
+
+BOTH = {"outputs": {"ankle": {"pin": 1}, "brake": {"pin": 2}}}
+
+
+class Pins:
+    def __init__(self):
+        self.duty = {}
+        self.frequency_hz = {}
+
+    def pwm(self, pin, frequency_hz, duty=0):
+        self.frequency_hz[pin] = frequency_hz
+        self.duty[pin] = duty
+        return lambda value: self.duty.update({pin: value})
+
+    def pulse_us(self, pin):
+        return self.duty[pin] / 65535 * 1e6 / self.frequency_hz[pin]
+
+
+def test_nothing_is_driven_unless_the_wiring_says_so():
+    pins = Pins()
+    outputs = Outputs(pins, {})
+    outputs.write(5.0, 0.5)
+    outputs.safe()
+    assert not pins.duty and not outputs.drives_ankle
+
+
+def test_they_start_safe_follow_commands_and_go_safe_again():
+    pins = Pins()
+    outputs = Outputs(pins, BOTH)
+    assert pins.duty[2] == 65535 and outputs.drives_ankle
+    assert_near(pins.pulse_us(1), 1500, 0.5)
+    outputs.write(4.0, 0.25)
+    assert_near(pins.duty[2], 16384, 1)
+    outputs.safe()
+    assert pins.duty[2] == 65535
+    assert_near(pins.pulse_us(1), 1540, 0.5)
+
+
+def test_unknown_or_senseless_commands_are_safe():
+    pins = Pins()
+    outputs = Outputs(pins, BOTH)
+    for command in (None, float("nan"), -500.0):
+        outputs.write(4.0, 0.0)
+        outputs.write(command, command)
+        assert pins.duty[2] == 65535
+        assert_near(pins.pulse_us(1), 1540, 0.5)
+
+
+def test_reversed_actuators_and_the_servos_own_range():
+    pins = Pins()
+    ankle = {"pin": 1, "us_per_deg": -20, "max_deg": 5}
+    outputs = Outputs(
+        pins, {"outputs": {"ankle": ankle, "brake": {"pin": 2, "free_duty": 1, "full_duty": 0}}}
+    )
+    assert pins.duty[2] == 0
+    outputs.write(12.0, 0.0)
+    assert pins.duty[2] == 65535
+    assert_near(pins.pulse_us(1), 1400, 0.5)
+
+
+class Hook:
+    def __init__(self):
+        self.calls = []
+
+    def write(self, ankle_deg, brake):
+        if self.calls is None:
+            raise OSError("the bus is down")
+        self.calls.append((ankle_deg, brake))
+
+
+def test_a_hook_gets_every_command_and_its_failure_leaves_the_brake_on():
+    pins = Pins()
+    hook = sys.modules["an_actuator"] = Hook()
+    try:
+        entry = {"module": "an_actuator", "moves_ankle": True}
+        outputs = Outputs(pins, {"outputs": {"brake": {"pin": 2}, "hook": entry}})
+    finally:
+        del sys.modules["an_actuator"]
+    outputs.write(3.0, 0.5)
+    assert hook.calls == [(0, 1), (3, 0.5)] and outputs.drives_ankle
+    hook.calls = None
+    message_of(OSError, outputs.safe)
+    assert pins.duty[2] == 65535
+
+
+def test_a_missing_hook_is_named_with_the_brake_already_on():
+    pins = Pins()
+    wiring = {"outputs": {"brake": {"pin": 2}, "hook": {"module": "absent_hook", "moves_ankle": False}}}
+    assert "copy absent_hook.py" in message_of(WiringError, Outputs, pins, wiring)
+    assert pins.duty[2] == 65535
+
+
+def test_mistakes_in_the_wiring_are_named():
+    for outputs, words in (
+        ({"knee": {}}, '"knee"'),
+        ({"brake": 15}, '"pin"'),
+        ({"brake": {"pin": 1, "hz": 5}}, '"hz"'),
+        ({"brake": {"pin": 1, "full_duty": 0}}, "never change"),
+        ({"ankle": {"pin": 1, "neutral_us": "1500"}}, "neutral_us"),
+        ({"ankle": {"pin": 1, "us_per_deg": 100}}, "500 to 2500"),
+        ({"hook": {"module": "my.py", "moves_ankle": True}}, "without .py"),
+        ({"hook": {"module": "mine"}}, "moves_ankle"),
+    ):
+        assert words in message_of(WiringError, check_outputs, {"outputs": outputs})

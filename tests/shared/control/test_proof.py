@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import pytest
+
+import check_machines
+from check_machines import ANKLE, KNEE, MACHINES, PAGE, diagram, violations
+from surefoot._control import machines as m
+
+
+def with_row(machine, state, transitions):
+    return replace(machine, table=machine.table | {state: tuple(transitions)})
+
+
+def without(machine, state, required):
+    kept = [transition for transition in machine.table[state] if transition[0] != required]
+    assert len(kept) == len(machine.table[state]) - 1
+    return with_row(machine, state, kept)
+
+
+@pytest.mark.parametrize("machine", MACHINES, ids=lambda machine: machine.name)
+def test_the_shipped_machine_is_safe(machine):
+    failures = list(violations(machine))
+    assert not failures, "\n".join(failures)
+
+
+def test_a_broken_transition_is_printed_with_its_path(monkeypatch, capsys):
+    monkeypatch.setattr(check_machines, "MACHINES", [without(KNEE, m.SWING_EXTENSION, m.FULL_LOAD)])
+    monkeypatch.setattr("sys.argv", ["check_machines.py"])
+    assert check_machines.main() == 1
+    printed = capsys.readouterr().out
+    assert printed.splitlines() == [
+        "knee: FAILED: no free state under full load",
+        "  boot -> stance_flexion",
+        "  unloaded -> swing_flexion",
+        "  extending -> swing_extension",
+        "  full load -> swing_extension",
+    ]
+    assert printed in PAGE.read_text()
+
+
+SAFETY_TRANSITIONS = [
+    (KNEE, m.STANCE_EXTENSION, m.FAULT),
+    (KNEE, m.PRESWING, m.DESCENDING),
+    *[(KNEE, m.PRESWING, bit) for bit in (m.FAULT, m.FULL_LOAD, m.TIMEOUT)],
+    *[
+        (KNEE, state, bit)
+        for state in (m.SWING_FLEXION, m.SWING_EXTENSION)
+        for bit in (m.FAULT, m.FULL_LOAD, m.TIMEOUT, m.CONTACT)
+    ],
+    *[(ANKLE, m.ADJUSTING, bit) for bit in (0, m.FAULT, m.TIMEOUT)],
+]
+
+
+@pytest.mark.parametrize(("machine", "state", "required"), SAFETY_TRANSITIONS)
+def test_the_loss_of_any_safety_transition_is_caught(machine, state, required):
+    assert list(violations(without(machine, state, required)))
+
+
+@pytest.mark.parametrize(
+    ("state", "transitions", "claim"),
+    [
+        (m.STANCE_FLEXION, [(m.PUSH_OFF, m.FAULT | m.FULL_LOAD, m.PRESWING)], "no preswing going down"),
+        (m.STANCE_EXTENSION, [(m.FAULT, 0, m.STANCE_FLEXION)], "the safe state is always reachable"),
+        (m.STANCE_FLEXION, [], "nothing deadlocks"),
+        (m.STANCE_FLEXION, [(m.FLEXING, m.FAULT | m.FULL_LOAD, m.PRESWING)], "freed only by"),
+        (m.STANCE_FLEXION, [(1 << 20, 0, m.PRESWING)], "does not try"),
+    ],
+)
+def test_each_kind_of_flaw_is_named(state, transitions, claim):
+    assert any(claim in failure for failure in violations(with_row(KNEE, state, transitions)))
+
+
+@pytest.mark.parametrize("machine", MACHINES, ids=lambda machine: machine.name)
+def test_the_docs_show_the_shipped_machine(machine):
+    assert diagram(machine) in PAGE.read_text(), "run: python tools/check_machines.py --draw"
