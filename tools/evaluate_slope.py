@@ -1,4 +1,6 @@
-"""Slope on the real recordings, ours beside the published method: python tools/evaluate_slope.py [force|moment|imu]
+"""Slope on the real recordings, ours beside the published method.
+
+python tools/evaluate_slope.py [force|moment|imu]
 
 Every figure but those for `moment` comes from `fit` and `replay`, on strides that were not fitted on.
 """

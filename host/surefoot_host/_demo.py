@@ -1,4 +1,4 @@
-"""The whole job with no hardware: a simulated wearer walks the paper's protocol, is fitted, and walks a hill."""
+"""No hardware: a simulated wearer walks the paper's protocol, is fitted, and walks a hill."""
 
 from dataclasses import replace
 from itertools import product
@@ -47,7 +47,7 @@ def demo(folder: StrPath = "surefoot-demo") -> str:
     write_rows(strides, "stride", root / "hill_strides.csv")
     return "\n".join(
         [
-            f"A simulated wearer walked {len(paths)} times for {PROTOCOL_SECONDS:.0f} s. Every figure is simulated.\n",
+            f"{len(paths)} simulated walks of {PROTOCOL_SECONDS:.0f} s. Every figure below is simulated.\n",
             fitted.summary,
             "\nThen a hill, through the firmware on simulated chips:\n",
             *_hill_table(hill, strides),

@@ -47,7 +47,7 @@ def profile_for(profile: Profile, *start: Recording) -> Profile:
         warn(doubt)
     if slope and not any(first.has(*section["channels"]) for section in slope.values()):
         wanted = " or ".join(", ".join(section["channels"]) for section in slope.values())
-        lack = f"{first.name} lacks {wanted}, which the profile's slope needs. Name a column with --column CHANNEL=NAME."
+        lack = f"{first.name} lacks {wanted}, which the profile needs. Name it with --column CHANNEL=NAME."
         if not has_imu and "knee" not in profile and not first.has("heel_n", "toe_n"):
             raise SurefootError(lack)
         warn(lack)

@@ -62,7 +62,9 @@ class Pipeline:
         self._underfoot: str | None = None  # the latest word on the terrain, for the knee
         self._ankle_told = False
         profile = profile or {}
-        self._sections = {name: profile[name] for name in ("phases", "angle", "mounting") if name in profile}
+        self._sections: dict[str, Any] = {
+            name: profile[name] for name in ("phases", "angle", "mounting") if name in profile
+        }
         try:
             self._build(profile)
         except (KeyError, IndexError, TypeError, AttributeError, ZeroDivisionError) as error:
@@ -102,7 +104,7 @@ class Pipeline:
         self._imu = ImuStages(self._sections, slope, terrain)
 
     def update(self, sample: "Sample") -> Stride | None:
-        """Returns each stride once all that can be known about it is in: soon after the toe-off that ends it."""
+        """Returns each stride once it is complete, which is soon after the toe-off that ends it."""
         dt_us = sample.dt_us
         if not 0 <= dt_us <= MAX_DT_US:
             dt_us = MAX_DT_US
@@ -152,7 +154,7 @@ class Pipeline:
             self._imu.distrust(reason)
 
     def _notice_silence(self) -> None:
-        """Forget what a silent sensor last said, and keep every old time stamp from being lapped by the clock."""
+        """Forget what a silent sensor last said, and keep the clock from lapping old time stamps."""
         self._checked_at_us = self._now_us
         self._strain_at_us = self._last_heard(STRAIN, self._strain_at_us)
         self._imu_at_us = self._last_heard(IMU, self._imu_at_us)

@@ -1,4 +1,4 @@
-from math import sin
+from math import pi, sin
 
 from checks import assert_near
 from strain_gait import ARCH_DEG, PERIOD_S, load, run, section, toe_off_s

@@ -11,8 +11,10 @@ from surefoot_host._recording import Recording
 from surefoot_host._report.blocks import Block, Plot, Table, Text
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2630; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; }
-h1 { margin-bottom: 0; } h2 { margin-top: 3rem; border-bottom: 1px solid #ccd3da; } h3 { margin: 2rem 0 .4rem; }
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2630;
+       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { margin-bottom: 0; } h2 { margin-top: 3rem; border-bottom: 1px solid #ccd3da; }
+h3 { margin: 2rem 0 .4rem; }
 p, td { overflow-wrap: anywhere; } a { color: #17568c; } img { width: 100%; } pre { overflow-x: auto; }
 .note { color: #55616d; font-size: .9rem; margin-top: .3rem; }
 .verdict { border-left: 5px solid #2c7d4f; background: #f2f8f4; padding: .5rem 1rem; margin: .5rem 0; }
@@ -42,7 +44,8 @@ def render(fits: Sequence[SectionFit], left_out: Mapping[str, str], recordings: 
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>Surefoot fit report</title><style>{_STYLE}</style><h1>Surefoot fit report</h1>",
-        f'<p class="note">{len(recordings)} recordings, {minutes:.1f} minutes. Surefoot {__version__}, a research tool.</p>',
+        f'<p class="note">{len(recordings)} recordings, {minutes:.1f} minutes. '
+        f"Surefoot {__version__}, a research tool.</p>",
         _SIMULATED * any("simulated" in note.lower() for recording in recordings for note in recording.notes),
         *(_verdict(number, fit) for number, fit in enumerate(fits)),
         *(f'<p class="note">Left out, {escape(title)}: {escape(why)}</p>' for title, why in left_out.items()),
@@ -91,4 +94,5 @@ def _image(plot: Plot) -> str:
         figure = Figure(figsize=(9, plot.height_in), layout="constrained")
         plot.draw(figure)
         figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
-    return f'<img alt="{escape(plot.title)}" src="data:image/svg+xml;base64,{base64.b64encode(drawing.getvalue()).decode()}">'
+    encoded = base64.b64encode(drawing.getvalue()).decode()
+    return f'<img alt="{escape(plot.title)}" src="data:image/svg+xml;base64,{encoded}">'

@@ -79,7 +79,7 @@ def _short_walk(new_wearers: Score, person: str) -> Mask:
     strides = new_wearers.strides
     level: Mask = (strides.person == person) & strides.clean & (np.abs(strides.slope_deg) < 0.5)
     first = np.argmax(level)
-    return (
+    return np.asarray(
         level
         & (strides.recording == strides.recording[first])
         & (strides.end_s < strides.start_s[first] + SHORT_WALK_S)

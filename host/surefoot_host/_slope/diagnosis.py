@@ -47,7 +47,8 @@ def check_rates(recordings: Sequence[Recording], channel: str) -> None:
                 channel == "strain"
             )
             raise CannotFit(
-                f"{recording.name}: {channel} has {rate:.0f} samples a second, and a fit needs {SLOWEST_HZ}.{hint}"
+                f"{recording.name}: {channel} has {rate:.0f} samples a second, "
+                f"and a slope needs {SLOWEST_HZ}.{hint}"
             )
 
 
@@ -68,6 +69,6 @@ def check_slopes(strides: Strides) -> None:
     walked = slopes_deg[counts >= _STRIDES_PER_SLOPE]
     if not len(walked) or np.ptp(walked) < LEAST_RANGE_DEG:
         raise CannotFit(
-            f"the strides are on one slope only ({slopes_deg[np.argmax(counts)]:g} deg), so there is nothing to "
-            f"tell apart. Add at least {_STRIDES_PER_SLOPE} strides on another slope, or adapt a profile with --base."
+            f"the strides are on one slope only ({slopes_deg[np.argmax(counts)]:g} deg). "
+            f"Add at least {_STRIDES_PER_SLOPE} on another slope, or adapt a profile with --base."
         )

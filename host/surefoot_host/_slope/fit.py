@@ -141,7 +141,7 @@ def _fit(
         section["useless"] = True
         verdict = f"This fit is useless, and none of its strides will be trusted. {verdict}"
         warnings.append(
-            "it does little better than a guess. Check the labels and the sensor's fixing, and record steeper slopes."
+            "it is little better than a guess. Check the labels and the sensor, and record steeper slopes."
         )
     report = SlopeReport(recordings, cutting, strides, scores, section)
     validation = {name: result.figures() for name, result in scores.items()}
@@ -203,7 +203,7 @@ def _adapt(sensor: str, recordings: list[Recording], cutting: list[Section], bas
     strangeness = model.spread.strangeness(walk.values)
     if np.median(strangeness) > 2 * model.strangest:
         raise CannotFit(
-            "this walk is unlike all in the base profile. Is the sensor of the same kind, and in the same place?"
+            "this walk is unlike all in the base profile. Is the sensor the same, and in the same place?"
         )
     walk = walk[strangeness <= 3 * np.median(strangeness)]
     error_deg = float(np.mean(model.predict(walk)[0] - walk.slope_deg))
@@ -212,8 +212,9 @@ def _adapt(sensor: str, recordings: list[Recording], cutting: list[Section], bas
     section["stride_s"] = [min(own_s[0], base["stride_s"][0]), max(own_s[1], base["stride_s"][1])]
     section["rmse_deg"] = base.get("adapted_rmse_deg", base["rmse_deg"])
     verdict = (
-        f"Adapted on {len(walk)} strides at {np.mean(walk.slope_deg):.1f} deg, which the base misread by {error_deg:+.1f} deg. "
-        f"So short a walk cannot test the result; the base's own test gave an RMSE of {section['rmse_deg']:.2f} deg."
+        f"Adapted on {len(walk)} strides at {np.mean(walk.slope_deg):.1f} deg, "
+        f"which the base misread by {error_deg:+.1f} deg. So short a walk cannot test the result; "
+        f"the base's own test gave an RMSE of {section['rmse_deg']:.2f} deg."
     )
     warnings = ["the base's fit was useless, so none of its strides will be trusted."] * bool(
         base.get("useless")

@@ -26,7 +26,9 @@ class PublishedModel:
 
 
 def train(strides: Strides, harmonics: int | None) -> PublishedModel:
-    return PublishedModel(np.linalg.lstsq(_features(strides, harmonics), strides.slope_deg)[0], harmonics)
+    return PublishedModel(
+        np.linalg.lstsq(_features(strides, harmonics), strides.slope_deg)[0].astype(float), harmonics
+    )
 
 
 def _features(strides: Strides, harmonics: int | None) -> Floats:

@@ -35,8 +35,8 @@ def find_levels(recordings: Sequence[Recording]) -> dict[str, Any]:
             default=0,
         )
         raise CannotFit(
-            f"the strain shows no walking: it stays within {spread:.3g} of its units and never rests as it does in a "
-            "swing. Was the wearer only standing, was the walk under 3 s, or is the bridge not connected?"
+            f"the strain shows no walking: it stays within {spread:.3g} of its units and has no swing. "
+            "Was the wearer only standing, was the walk under 3 s, or is the bridge not connected?"
         )
     zeros = np.array([_resting_level(values)[0] for _, values in windows])
     above = float(np.median([np.quantile(values, 0.99) for _, values in windows] - zeros))
@@ -92,7 +92,7 @@ def _walking(windows: list[Window]) -> list[Window]:
 def _crosses(values: Floats, level: float, low: float, high: float) -> bool:
     """Whether the signal leaves its resting level and comes back, which a drift or a single step does not."""
     middle = (level + (high if high - level > level - low else low)) / 2
-    return np.count_nonzero(np.diff(values > middle)) >= 2
+    return int(np.count_nonzero(np.diff(values > middle))) >= 2
 
 
 def _resting_level(values: Floats) -> tuple[float, float]:
@@ -105,7 +105,7 @@ def _resting_level(values: Floats) -> tuple[float, float]:
 
 
 def _evenest(loads: list[Window]) -> tuple[float, float]:
-    """The thresholds that start one cycle for each swing: no wobble adds one, and no weak push-off is missed."""
+    """The thresholds that start one cycle for each swing, however weak its push-off, and none for a wobble."""
     best, best_score = _THRESHOLDS[0], -np.inf
     for arm, release in _THRESHOLDS:
         score = sum(_score(time_s, load, arm, release) for time_s, load in loads)

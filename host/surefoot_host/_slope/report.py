@@ -38,19 +38,19 @@ class SlopeReport:
         yield Plot(
             "Signal and cycle starts",
             self._draw_signal,
-            "A cycle starts when the signal, having passed the arming level, comes back through the release level.",
+            "A cycle starts just after toe-off, as the signal comes back from push-off.",
             2.6,
         )
         yield Plot(
             "Cycles on each slope",
             self._draw_cycles,
-            f"Mean and standard deviation of {self._channel}. The further the bands stand apart, the better the slope can be told.",
+            f"Mean and standard deviation of {self._channel}. Bands that stand apart make a good fit.",
         )
         if method != "minmax":
             yield Plot(
                 "Reconstruction, and error against harmonics",
                 self._draw_harmonics,
-                "Left: one stride and its Fourier series. Right: the error on unseen strides with each number of harmonics.",
+                "Left: one stride and its Fourier series. Right: the error on unseen strides.",
                 2.9,
             )
         yield Plot(
@@ -101,8 +101,9 @@ class SlopeReport:
             "Error on unseen strides",
             ["Test", "RMSE (deg)", "Trusted", "Strides", "Guessing the mean (deg)"],
             rows,
-            "60/40 is the paper's test: fit on the first 60% of each walk and score the rest. The others are harsher. "
-            "RMSE is of single trusted strides. Each test fits anew; the profile is then fitted on all strides.",
+            "60/40 is the paper's test: fit on the first 60% of each walk and score the rest. "
+            "The others are harsher. RMSE is of single trusted strides. "
+            "Each test fits anew; the profile is then fitted on all strides.",
         )
 
     def _dropped_table(self) -> Table:

@@ -165,7 +165,7 @@ def _by_person(strides: Strides) -> bool:
 
 
 def folds(strides: Strides) -> Ints:
-    """Whole people if there are several; else whole runs of strides, since neighbours are too alike to test on."""
+    """Whole people, or else whole runs of strides, since neighbours are too alike to test on."""
     if _by_person(strides):
         return np.unique(strides.person, return_inverse=True)[1] % 10
     by_stretch = np.minimum(strides.position / np.max(strides.position) * _FOLDS, _FOLDS - 1).astype(int)
@@ -196,7 +196,7 @@ def cross_validate(strides: Strides) -> Floats:
 
 
 def _leeway(strides: Strides, harmonics: int) -> Floats:
-    """How large each weight may grow for the same penalty: less for high harmonics, which carry more noise."""
+    """How large each weight may grow for the same penalty: less for the noisier high harmonics."""
     order = np.r_[0, 1 : harmonics + 1, 1 : harmonics + 1]
     return np.tile(1 / np.hypot(1, order / _SMOOTH_HARMONICS), strides.values.shape[1])
 

@@ -50,7 +50,7 @@ class Strides:
 
     @property
     def clean(self) -> Mask:
-        return self.labelled & (self.reason == "")
+        return np.asarray(self.labelled & (self.reason == ""))
 
 
 def collect(recordings: Sequence[Recording], sections: Sequence[dict[str, Any]]) -> Strides:

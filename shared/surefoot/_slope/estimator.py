@@ -1,4 +1,4 @@
-"""What all slope estimators share: cut cycles, then work on each a little per sample, so that none is late."""
+"""What slope estimators share: cut cycles, then work on each a little per sample, so that none is late."""
 
 from surefoot._slope.cutter import Cutter, Cycle
 from surefoot._slope.detector import CycleDetector

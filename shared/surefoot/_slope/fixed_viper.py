@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from surefoot._slope.cutter import Cycle
     from surefoot._slope.trace import Trace
 
-    ptr16 = ptr32 = Any
+    ptr16 = Any
+    ptr32 = Any
 
 _POINTS = const(64)
 _FULL = const(0x1FFFF)  # a sample at full scale, 2^17

@@ -43,5 +43,5 @@ def reconstruct(x: "Sequence[float]", count: int) -> list[float]:
 
 
 def kernel(theta: "Sequence[float]", count: int) -> list[float]:
-    """The weights k for which k . s = x . theta. Both are linear in s, so one dot product does for all of x."""
+    """The weights k for which k . s = x . theta, so that one dot product does for all of x."""
     return reconstruct([theta[0] / count] + [2 * weight / count for weight in theta[1:]], count)

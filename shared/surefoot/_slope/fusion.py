@@ -18,7 +18,7 @@ class Estimate:
 
 
 def combine(estimates: list[Estimate], stride: "Stride") -> float:
-    """Give the stride its slope. Trusted estimates are weighed by their fitted error; returns the result's."""
+    """Give the stride its slope, weighing trusted estimates by their fitted error. Returns its own."""
     trusted = [
         (one.slope_deg, one.rmse_deg) for one in estimates if one.slope_deg is not None and not one.reason
     ]

@@ -63,7 +63,7 @@ class Shape:
             values[point] = total / taps
 
     def normalise(self, first: int, last: int) -> tuple[float, float]:
-        """Make the mean of points `first` up to `last` zero and the peak one. Returns the old zero and height."""
+        """Take points `first` up to `last` to a mean of 0, and the peak to 1. Returns zero and height."""
         values = self._values
         zero = sum(values[first:last]) / (last - first)
         height = max(max(values) - zero, 1 / 16)

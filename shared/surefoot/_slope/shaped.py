@@ -1,4 +1,4 @@
-"""The default estimator, over any list of channels: each is resampled to a fixed shape, which the model judges."""
+"""The default estimator, over any list of channels: each is resampled to a shape for the model to judge."""
 
 from surefoot._slope import backend
 from surefoot._slope.detector import CycleDetector

@@ -19,7 +19,7 @@ _ZERO_REACH = 2.0
 
 
 class StrainEstimator(ShapeEstimator):
-    """Takes a fresh zero from each swing and divides by the stride's peak, so drift and carried weight cancel."""
+    """A fresh zero from each swing cancels drift, and dividing by the stride's peak a carried weight."""
 
     def __init__(self, section: "dict[str, Any]", shape: "type[Shape] | None" = None) -> None:
         self._detector = CycleDetector(0.0, section["arm"], section["release"])
@@ -67,7 +67,7 @@ class StrainEstimator(ShapeEstimator):
             self._start_again_from(zero)
 
     def _search_for_zero(self) -> None:
-        """No start for a whole stride's time, yet a stride's range: the zero has jumped past the thresholds."""
+        """No start for a whole stride's time, yet a stride's range: the zero must have jumped."""
         zero = self._lowest + self._undershoot
         if self._highest - zero > _HEIGHTS[0] and abs(zero - self._detector.zero) > _ZERO_SLACK:
             self._start_again_from(zero)

@@ -1,4 +1,4 @@
-"""The viper back end, run on integers that refuse to leave 32 bits. Native MicroPython's 64 would hide that."""
+"""The viper back end, on integers that refuse to leave 32 bits, which native MicroPython's 64 hide."""
 
 import ast
 import operator
