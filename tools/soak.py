@@ -46,7 +46,7 @@ class Outcome:
 
     @property
     def growth_bytes(self) -> int:
-        """From the second quarter to the last. In the first, faults are still being met for the first time."""
+        """From the second quarter to the last. In the first, most kinds of fault are still new."""
         quarter = len(self.held_bytes) // 4
         return min(self.held_bytes[-quarter:]) - min(self.held_bytes[quarter : 2 * quarter])
 

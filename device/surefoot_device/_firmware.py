@@ -41,8 +41,9 @@ def read_wiring(board: "Board") -> "Wiring":
     try:
         with open(path, "rb") as file:
             return parse_wiring(file.read().decode())
-    except (OSError, UnicodeError):
-        raise WiringError("it cannot be read")
+    except (OSError, UnicodeError, WiringError) as error:
+        _store.check_complete(board.root)  # the likelier cause, if so
+        raise error if isinstance(error, WiringError) else WiringError("it cannot be read")
 
 
 def start(board: "Board", wiring: "Wiring") -> "Loop":

@@ -68,7 +68,7 @@ class Inspection:
 
 
 def inspect(files: Files, *, plot: StrPath | None = None, **options: Unpack[ReadOptions]) -> list[Inspection]:
-    """Channels, units, rates, gaps, clipping and strides of each recording. `plot` names a picture to draw."""
+    """Each recording's channels, units, rates, gaps, clipping and strides. `plot` names a picture."""
     sources = expand(files)
     if plot is not None and Path(plot).suffix.lower() not in _PLOT_FORMATS:
         raise SurefootError(

@@ -134,6 +134,7 @@ FORMS.update(
         [f"{line}\n{line}" if at % 7 == 3 else line for at, line in enumerate(w.lines())]
     ),
     no_time=lambda w: saved(w.lines(time=None), rate_hz=w.rate_hz),
+    printed_tuples=lambda w: saved([f"({line})" for line in w.lines(", ")]),
     serial_monitor=lambda w: saved(
         [f"14:02:11.{at % 1000:03} -> {line}" for at, line in enumerate(w.lines())]
     ),

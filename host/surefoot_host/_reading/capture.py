@@ -16,6 +16,7 @@ _NAMED_VALUE = re.compile(
     r"([^\W\d][^:=,;|\t\n]{0,40}?) *[:=][ \t]*"
     r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|ovf)(?:[\s,;|]+|$)"
 )
+_PRINTED_TUPLE = re.compile(r"^[(\[]([^()\[\]\n]+)[)\]]$", re.MULTILINE)  # as Mu and Thonny plot them
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")+$')
 _STARTS_AS_ROW = re.compile(r"[-+\d.:]+[,;\t]")
 _MOST_LINES_IN_A_CELL = 10
@@ -28,6 +29,8 @@ def plain(block: Block) -> Block:
         text = _CONTROL.sub("", text)
     if ">" in text or "]" in text:
         text = _MONITOR_STAMP.sub("", text)
+    if ")" in text or "]" in text:
+        text = _PRINTED_TUPLE.sub(r"\1", text)
     if '"' in text:
         text = "\n".join(_join_quoted(text.split("\n")))
     return replace(block, text=text)

@@ -42,7 +42,7 @@ class LoggedClock:
         self._given = names.Unit("s", 1.0) if trusted else given
         self._notes = notes
         self._unit_s = 0.0  # until the first rows have been seen
-        self._step_s = self._tick_s = 0.0  # between rows, and between stamps that differ
+        self._tick_s = 0.0  # between stamps that differ
         self._offset_s = 0.0
         self._previous: float | None = None  # the last stamp, as logged
         self._started = 0.0  # the first since a restart
@@ -106,7 +106,7 @@ class LoggedClock:
                 "name the time with --column time=NAME, or give --rate HZ."
             )
         self._unit_s = self._unit(step, tick, enough).factor
-        self._step_s, self._tick_s = step * self._unit_s, tick * self._unit_s
+        self._tick_s = tick * self._unit_s
         if enough and self._tick_s > _COARSEST_STAMP_S and step < tick / 2:
             raise self._stuck(rows)
         self._started = stamps[0]
@@ -216,7 +216,7 @@ class LoggedClock:
             return stamps_s
         self._notes.doubt("rows share time stamps, and were spaced evenly between them (or give --rate HZ).")
         room_s = np.diff(starts_s, append=np.inf)
-        usual_s = counts * self._step_s
+        usual_s = counts * min(float(np.median((room_s / counts)[crowded])), self._tick_s)
         lengths_s = np.where(room_s > 1.5 * np.maximum(usual_s, self._tick_s), usual_s, room_s)
         if (
             self._first_s is None and usual_s[0] < lengths_s[0]

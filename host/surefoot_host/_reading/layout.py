@@ -134,7 +134,8 @@ def _header_index(lines: list[str], delimiter: str, width: int, known: Callable[
         channels = sum(
             known(cell) for cell in row if not names.is_unit(cell) or len(cell) > 4 or row[0] == cell
         )
-        wide_enough = filled_width(row) >= width
+        # One name may stand over numbers that a decimal comma splits in two.
+        wide_enough = filled_width(row) >= width or (channels == len(row) == 1 and width == 2)
         if line in seen or not (channels > 1 or (wide_enough and (channels or rows_above < 20))):
             continue
         seen.add(line)

@@ -2,6 +2,7 @@
 
 import enum
 import os
+import unicodedata
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -84,7 +85,7 @@ def entries(path: str) -> list[Entry]:
     found = []
     for number, line in enumerate(lines[at + 1 :], at + 2):
         row = cells.split(line, delimiter)
-        if any(row) and row != header and not row[0].startswith("#"):
+        if any(row) and row != header and not row[0].startswith(("#", "```")):
             try:
                 found.append(_entry(number, row, header, roles))
             except ValueError as error:
@@ -116,4 +117,4 @@ def _entry(number: int, row: list[str], header: list[str], roles: list[str]) -> 
     labels = [given[role] for role in FILE_LABELS if role in given]
     values = dict(label_value(name, cell) for name, cell in labels if cell.lower() not in cells.NO_VALUE)
     person = readings(given["person"][1])[0] if "person" in given else ""
-    return Entry(number, readings(given["file"][1]), values, " ".join(person.casefold().split()))
+    return Entry(number, readings(given["file"][1]), values, " ".join(unicodedata.normalize("NFC", person).casefold().split()))

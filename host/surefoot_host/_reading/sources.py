@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -116,6 +117,7 @@ def _in_manifest(manifest: str) -> list[Source]:
     folder = os.path.dirname(manifest)
     for entry in entries(manifest):
         spellings = [name.replace("\\", "/") for name in entry.file_readings]
+        spellings += [unicodedata.normalize(form, spellings[0]) for form in ("NFC", "NFD")]  # macOS uses both
         exact = [path for name in spellings if os.path.exists(path := os.path.join(folder, name))]
         paths = exact[:1] or _matches(os.path.join(glob.escape(folder), spellings[0]))
         if not paths:

@@ -30,13 +30,14 @@ def stated_unit(column: Column, notes: Notes) -> Unit | None:
 
 
 class Units:
-    """A unit is settled by the first values of its channel, and held against all later ones."""
+    """A unit is settled by the first values of its channel, and checked until the values bear it out."""
 
     def __init__(self, columns: list[Column], given: dict[str, Unit], trusted: bool, notes: Notes) -> None:
         self._columns = {c.channel: c for c in columns if c.channel != TIME and names.units_of(c.channel)}
         self._given = given
         self._trusted = trusted  # Surefoot wrote the file, so odd values are a sensor's fault
         self._notes = notes
+        self._acc_checked = self._has_swung = False
         self._units = {name: given.get(name) or stated_unit(c, notes) for name, c in self._columns.items()}
 
     def convert(self, rows: Rows) -> None:
@@ -104,8 +105,9 @@ class Units:
 
     def _check_acc(self, acc: list[str], gyro: list[str], rows: Rows) -> None:
         vectors = _vectors(acc, rows)
-        if len(acc) < 2 or len(vectors) < _ROWS_TO_JUDGE_BY:
+        if self._acc_checked or len(acc) < 2 or len(vectors) < _ROWS_TO_JUDGE_BY:
             return
+        self._acc_checked = True
         level = _gravity(vectors)
         if 0.6 < level < 1.9:
             self._contradicted(acc[0], "gravity comes out near 1 m/s2, so the values look like g", "g")
@@ -128,10 +130,11 @@ class Units:
         rates = np.linalg.norm(_vectors(gyro, rows), axis=1)
         if len(rates) < _ROWS_TO_JUDGE_BY:
             return
+        self._has_swung = self._has_swung or _peak(gyro, rows) > _SLOWEST_SWING_DPS
         if np.percentile(rates, 95) > _FASTEST_GYRO_DPS:
             finding = "no leg turns that fast, so the values look like deg/s or raw counts"
             self._contradicted(gyro[0], finding, "deg/s or dps/COUNTS, as in dps/16.4")
-        elif _turns_in_radians(gyro, rows):
+        elif not self._has_swung and _turns_in_radians(gyro, rows):
             self._contradicted(
                 gyro[0], "it hardly turns while the leg moves, so the values look like rad/s", "rad/s"
             )
@@ -189,7 +192,7 @@ def _turns_in_radians(gyro: list[str], rows: Rows) -> bool:
     second = np.unique(np.floor(rows[TIME]), return_inverse=True)[1]
     moving = np.sqrt(sum(_variances(rows[name], second) for name in acc)) > 1.0
     turning = np.sqrt(sum(_variances(rows[name], second) for name in gyro)) > 0.4
-    return bool((moving & turning).sum() >= max(1, moving.sum() / 2))
+    return bool((moving & turning).sum() >= max(2, moving.sum() / 2))
 
 
 def _variances(values: Floats, group: NDArray[np.intp]) -> Floats:

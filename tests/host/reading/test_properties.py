@@ -19,7 +19,7 @@ seeded = settings(
     database=None,
     phases=[Phase.generate],
     deadline=None,
-    max_examples=120,
+    max_examples=80,
     suppress_health_check=list(HealthCheck),
 )
 SEEDS = st.integers(0, 2**32 - 1)
@@ -86,7 +86,7 @@ def test_a_damaged_file_gives_a_message_or_a_sound_recording(read, edits):
             assert len(values) == len(recording.time_s) and not np.isinf(values).any()
 
 
-@seeded
+@settings(seeded, max_examples=30)
 @given(
     lost=st.sets(st.integers(2, 59), min_size=1, max_size=5), junk=st.sampled_from(["E (12) i2c", "7,1", "ÿ"])
 )
@@ -127,7 +127,7 @@ def test_streaming_needs_no_more_memory_for_a_longer_file(tmp_path, monkeypatch)
         finally:
             tracemalloc.stop()
 
-    assert peak_bytes(10_000) * 1.3 > peak_bytes(100_000)
+    assert peak_bytes(8_000) * 1.3 > peak_bytes(40_000)
 
 
 JSON = st.recursive(

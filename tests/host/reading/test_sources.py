@@ -71,7 +71,8 @@ def test_a_label_that_replaces_a_column_says_so():
 
 @pytest.mark.parametrize("given", ["walks.csv", "."])
 def test_a_manifest_from_a_german_spreadsheet(given):
-    text = "Versuch 3\nFile;Slope (°);Terrain;Person\nanna\\level.csv;0;flat;\nanna/up*;2,5;Uphill;\nbo/münster.csv;;;Al\n"
+    text = "Versuch 3\nFile;Slope (°);Terrain;Person\n"
+    text += "anna\\level.csv;0;flat;\nanna/up*;2,5;Uphill;\nbo/münster.csv;;;Al\n"
     Path("walks.csv").write_text(text, encoding="cp1252")
     assert labels(given) == {"level": (0, "anna"), "up [1]": (2.5, "anna"), "münster": (None, "al")}
     assert read_recordings(given)[1].terrain.tolist() == ["slope_up"] * 2

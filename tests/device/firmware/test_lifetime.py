@@ -1,0 +1,116 @@
+"""Booting, stopping, and staying up for a long time."""
+
+import json
+
+import pytest
+
+from surefoot._sample import IMU_CHANNELS
+from surefoot_device import _firmware, _store
+from surefoot_host import SurefootError, save_profile
+from surefoot_host._twin import LiveTwin
+from surefoot_host._twin.virtual_pico import VirtualClock
+from twins import STRAIN, listen, slope_profile, walk, wiring
+
+BRAKE_PIN, FULL = 15, 65535
+BRAKED = wiring(outputs={"brake": {"pin": BRAKE_PIN}})
+DAY_US = 86_400_000_000
+
+
+def results(heard):
+    return [(row["slope_deg"], row["slope_trusted"], row["duration_s"]) for row in heard.strides]
+
+
+def test_the_clock_may_wrap_at_any_moment():
+    recording = walk(7, STRAIN + IMU_CHANNELS)
+    from_boot = results(listen(LiveTwin(recording, slope_profile())))
+    assert sum(trusted for _, trusted, _ in from_boot) >= 4
+    for wrap_s in (-0.15, 2.001, 3.337):
+        board = LiveTwin(recording, slope_profile(), faults=[f"tick-wrap@{wrap_s}"])
+        assert results(listen(board)) == from_boot
+        assert board.pico.clock.ticks_us() < board.pico.clock.now_us  # it did wrap
+
+
+def test_thirty_days_of_uptime_change_nothing():
+    """The days pass as stalls of 15 minutes, so that the firmware's own counters live through them."""
+    recording = walk(8)
+    from_boot = results(listen(LiveTwin(recording, slope_profile())))
+    board = LiveTwin(recording, slope_profile())
+    for _ in range(30 * 96):
+        board.pico.clock.uptime_us += DAY_US // 96
+        board.loop.step()
+    assert board.loop.telemetry.uptime.seconds == 30 * 86_400
+    later = results(listen(board))
+    assert len(later) == len(from_boot) >= 5
+    assert [slope for slope, _, _ in later] == pytest.approx([slope for slope, _, _ in from_boot], abs=0.01)
+
+
+def test_the_joints_are_safe_at_boot_and_when_the_core_fails():
+    board = LiveTwin(walk(8), slope_profile(), wiring=BRAKED)
+    assert board.pico.duties[BRAKE_PIN] == FULL
+    board.loop.pipeline.brake = 0.0
+    board.advance(1)
+    assert board.pico.duties[BRAKE_PIN] == 0
+    board.loop.pipeline.update = lambda sample: 1 / 0
+    heard = listen(board)
+    assert board.pico.duties[BRAKE_PIN] == FULL
+    assert heard.counts == {"software-error": 1} and "ZeroDivisionError" in heard.faults[0].detail
+    assert heard.strides[-1]["slope_trusted"]
+
+
+@pytest.fixture
+def pico(tmp_path):
+    """A virtual Pico that has not been started, and whose files are in tmp_path."""
+    board = LiveTwin(walk(3))
+    board.close()
+    board.pico._registers.clear()
+    board.read()
+    (tmp_path / _store.WIRING).write_text(json.dumps(BRAKED))
+    return board.pico
+
+
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, RuntimeError])
+def test_stopping_applies_the_brake_and_stops_the_watchdog(pico, tmp_path, monkeypatch, stop):
+    def sleep_us(duration_us):
+        VirtualClock.sleep_us(pico.clock, duration_us)
+        if pico.clock.now_us > 1e6:
+            assert pico.watchdog_running
+            pico.duties[BRAKE_PIN] = 0
+            raise stop
+
+    monkeypatch.setattr(pico.clock, "sleep_us", sleep_us)
+    if stop is KeyboardInterrupt:
+        _firmware.run_on(pico.open_board(str(tmp_path)))
+    else:
+        pytest.raises(stop, _firmware.run_on, pico.open_board(str(tmp_path)))
+    assert pico.duties[BRAKE_PIN] == FULL and not pico.watchdog_running
+
+
+def test_the_watchdog_is_fed_with_every_sensor_silent():
+    board = LiveTwin(walk(6), faults=["hx711-unplugged@0+6"])
+    listen(board)
+    assert 0 < board.pico.longest_unfed_us <= 25_000
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ({_store.PROFILE: '{"format": "surefoot-pro'}, "profile.json cannot be used"),
+        ({_store.UNFINISHED: ""}, "did not finish"),
+        ({_store.WIRING: "{"}, "wiring.json cannot be used"),
+        ({_store.WIRING: "{", _store.UNFINISHED: ""}, "did not finish"),
+    ],
+)
+def test_a_bad_install_says_why_and_does_not_run(pico, tmp_path, capsys, files, said):
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    _firmware.run_on(pico.open_board(str(tmp_path)))
+    assert said in capsys.readouterr().out and not pico.usb.to_host
+    assert _store.WIRING in files or pico.duties[BRAKE_PIN] == FULL
+
+
+def test_the_twin_runs_a_folder_as_flash_leaves_it(tmp_path):
+    save_profile(slope_profile(), tmp_path / _store.PROFILE)
+    assert listen(LiveTwin(walk(5), root=tmp_path)).strides[-1]["slope_trusted"]
+    (tmp_path / _store.UNFINISHED).touch()
+    with pytest.raises(SurefootError, match="did not finish"):
+        LiveTwin(walk(5), root=tmp_path)

@@ -1,0 +1,130 @@
+"""The drivers against scripted pins and registers. The expected values are the datasheets'."""
+
+from checks import assert_near, message_of
+from surefoot_device._drivers import ChipFault
+from surefoot_device._drivers.adc import Adc
+from surefoot_device._drivers.hx711 import Hx711
+from surefoot_device._drivers.imu import Imu
+
+
+class ScriptedBoard:
+    runtime = chip = "script"
+
+    def __init__(self):
+        self.levels = []
+        self.pulses = 0
+        self.masked = False
+
+    def offer(self, word, trailer=1):
+        self.levels = [0] + [word >> bit & 1 for bit in range(23, -1, -1)] + [trailer]
+        self.pulses = 0
+
+    def input(self, pin):
+        return lambda: self.levels[self.pulses]
+
+    def output(self, pin):
+        def write(level):
+            assert self.masked, "an interrupt could stretch this pulse"
+            self.pulses += level
+
+        return write
+
+    def adc(self, pin):
+        return lambda: self.levels.pop(0)
+
+    def mask_interrupts(self):
+        self.masked = True
+
+    def restore_interrupts(self, state):
+        self.masked = False
+
+
+class ScriptedBus:
+    def __init__(self, address, contents):
+        self.address = address
+        self.registers = bytearray(128)
+        for register, data in contents.items():
+            self.registers[register : register + len(data)] = data
+
+    def readfrom_mem_into(self, address, register, buffer):
+        if address != self.address:
+            raise OSError(5)
+        buffer[:] = self.registers[register : register + len(buffer)]
+
+    def writeto_mem(self, address, register, data):
+        self.registers[register] = data[0]
+
+
+def read_word(word, trailer=1, before=None):
+    board = ScriptedBoard()
+    driver = Hx711(board, 2, 3)
+    if before is not None:
+        board.offer(before)
+        driver.read()
+    board.offer(word, trailer)
+    counts = driver.read()
+    assert board.pulses == 25 and not board.masked
+    return counts, driver.clipped
+
+
+def test_hx711_words_are_twos_complement():
+    for word, counts in ((0, 0), (0x012345, 74565), (0xFFFFFE, -2), (0xFEDCBA, -74566), (0x800001, -8388607)):
+        assert read_word(word) == (counts, False)
+
+
+def test_hx711_rails_are_flagged():
+    assert read_word(0x800000) == (-8388608, True)
+    assert read_word(0x7FFFFF, before=0x7FFFFF) == (8388607, True)
+
+
+def test_hx711_low_line_is_not_a_reading_of_zero():
+    assert message_of(ChipFault, read_word, 0, 0) == "hx711-unplugged"
+
+
+def test_hx711_tail_of_ones_is_withheld_unless_it_follows_on():
+    assert read_word(0x03FFFF, before=0x012345)[0] is None
+    assert read_word(0xFFFFFF, before=0x012345)[0] is None
+    assert read_word(0xFFFFFF, before=0x000020)[0] == -1
+
+
+def test_hx711_is_not_clocked_until_ready():
+    board = ScriptedBoard()
+    board.levels = [1]
+    assert Hx711(board, 2, 3).read() is None and board.pulses == 0
+
+
+def test_adc_averages_and_flags_its_rails():
+    board = ScriptedBoard()
+    board.levels = [1000, 1016, 1032, 1048] + [65535] * 4
+    adc = Adc(board, 26)
+    assert (adc.read(), adc.clipped) == (1024, False)
+    assert (adc.read(), adc.clipped) == (65535, True)
+
+
+def read_imu(bus):
+    imu = Imu(bus, 8, 2000)
+    list(imu.setup())
+    return imu.chip, imu.read()
+
+
+def test_mpu6050_is_big_endian_with_the_temperature_between():
+    burst = b"\x10\x00\xf0\x00\x00\x00" + b"\x7f\xff" + b"\x00\x00\x00\xa4\xf9\x98"
+    bus = ScriptedBus(0x69, {0x75: b"\x68", 0x3A: b"\x01", 0x3B: burst})
+    chip, axes = read_imu(bus)
+    assert chip == "mpu6050" and bus.registers[0x1B:0x1D] == b"\x18\x10"
+    for got, expected in zip(axes, (9.807, -9.807, 0, 0, 10, -100)):
+        assert_near(got, expected, 0.002 * abs(expected))
+
+
+def test_lsm6ds_is_little_endian_with_the_gyro_first():
+    burst = b"\xe8\x03\x00\x00\x18\xfc" + b"\x00\x00\x02\x10\x00\x00"
+    bus = ScriptedBus(0x6A, {0x0F: b"\x6c", 0x1E: b"\x03", 0x22: burst})
+    chip, axes = read_imu(bus)
+    assert chip == "lsm6dsox" and bus.registers[0x10:0x13] == b"\x4c\x4c\x44"
+    for got, expected in zip(axes, (0, 9.807, 0, 70, 0, -70)):
+        assert_near(got, expected, 0.002 * abs(expected))
+
+
+def test_unknown_and_absent_imus_are_told_apart():
+    assert message_of(ChipFault, read_imu, ScriptedBus(0x68, {0x75: b"\x75"})) == "imu-unknown"
+    assert message_of(ChipFault, read_imu, ScriptedBus(0x3C, {})) == "imu-missing"
