@@ -27,7 +27,7 @@ METHODS = tuple(LAWS)
 def fit_ankle(recordings: Sequence[Recording], settings: Settings) -> SectionFit:
     base = settings.base or {}
     if "slope" not in settings.fitted and "slope" not in base:
-        raise NothingToFit("it follows the slope, and no slope was fitted")
+        raise NothingToFit("it follows the slope, and no slope was fitted.")
     keep = settings.method == "default" and "ankle" in base
     section = dict(base["ankle"]) if keep else {"method": settings.method, **LAWS[settings.method]}
     return SectionFit(

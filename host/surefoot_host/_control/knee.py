@@ -50,8 +50,8 @@ def _choose_source(recordings: Sequence[Recording], method: str) -> tuple[str, l
         if walks:
             return source, walks
     if method == "imu":
-        raise NothingToFit("its imu method needs knee_deg and an IMU")
-    raise NothingToFit("it needs knee_deg, with force_n and moment_nm, front_n and back_n, or an IMU")
+        raise NothingToFit("its imu method needs knee_deg and an IMU.")
+    raise NothingToFit("it needs knee_deg, with force_n and moment_nm, front_n and back_n, or an IMU.")
 
 
 def _check_rates(walks: Sequence[Recording], source: str) -> None:

@@ -45,7 +45,8 @@ def knee_blocks(
     else:
         yield Text("To compare the load-cell machine's timing with the IMU machine's, record both sensors.")
     first = {name: each[0] for name, each in shown.items()}
-    yield Plot("Knee states and brake", lambda figure: _draw(figure, first), "By the brake laws alone.", 4.6)
+    caption = "By the brake laws alone. The recorded knee does not feel this brake, so it often saturates."
+    yield Plot("Knee states and brake", lambda figure: _draw(figure, first), caption, 4.6)
 
 
 def timing_rows(by_load: list[Trace], by_imu: list[Trace]) -> list[list[str]]:
@@ -83,4 +84,4 @@ def _draw(figure: "Figure", traces: dict[str, Trace]) -> None:
     angle_axes.set(ylabel="Knee (deg)")
     state_axes.set_yticks(range(len(states)), [state.replace("_", " ") for state in states])
     brake_axes.set(xlabel="Time (s)", ylabel="Brake")
-    brake_axes.legend(loc="upper right")
+    brake_axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)

@@ -94,7 +94,7 @@ class Knee:
             return FAULT
         self._age_us = 0
         knee_cdeg = int(knee_deg * 100.0)
-        if age_us >= SILENT_US:  # the first reading, or the first after a gap: no speed is known
+        if not 0 <= age_us < SILENT_US:  # the first reading, or the first after a gap: no speed is known
             self.knee_cdeg = knee_cdeg
             self.speed_dps = 0
             return FAULT

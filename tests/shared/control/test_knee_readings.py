@@ -14,7 +14,7 @@ def readings(low, high):
 
 
 SAMPLES = st.tuples(
-    st.sampled_from([0, 1, 4000, 12_500, 12_500, 59_999, 60_000_000]),
+    st.sampled_from([-10_000, 0, 1, 4000, 12_500, 12_500, 59_999, 60_000_000]),
     readings(-100, 900),
     readings(-30, 100),
     readings(0, 70),
