@@ -91,6 +91,8 @@ def _load_pipeline(
         pipeline = Pipeline(profile, ankle_driven=outputs is not None and outputs.drives_ankle)
     except ProfileError as error:
         raise _store.InstallError("%s cannot be used: %s" % (_store.PROFILE, error))
+    if outputs is not None:
+        outputs.hand_to(pipeline._ankle)
     for sensor in sensors:
         if sensor.driver.chip:
             pipeline._expect(sensor.bit)
