@@ -60,8 +60,8 @@ def _check_rates(walks: Sequence[Recording], source: str) -> None:
             time_s = walk.time_s[np.isfinite(walk.columns[name])]
             if len(time_s) > 1 and (interval_s := np.median(np.diff(time_s))) > 1.01 / _SLOWEST_HZ:
                 raise CannotFit(
-                    f"{walk.name}: {name} comes at {1 / interval_s:.0f} Hz, and a knee needs {_SLOWEST_HZ} or "
-                    "more to catch a load in time. An HX711 gives 80 Hz with its RATE pin high."
+                    f"{walk.name}: {name} comes at {1 / interval_s:.0f} Hz, and a knee needs {_SLOWEST_HZ} "
+                    "or more to catch a load in time. An HX711 gives 80 Hz with its RATE pin high."
                 )
 
 

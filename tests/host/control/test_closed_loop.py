@@ -53,7 +53,7 @@ def test_fixed_constants_miss_the_peak_at_other_paces():
 
 def uphill_twin(profile, **servo):
     walker = Walker([Leg(25, slope_deg=5)], seed=100, wearer=WEARER)
-    wiring = ORTHOSIS | {"outputs": {"ankle": {"pin": 14, **servo}, "brake": {"pin": 15}}}
+    wiring = ORTHOSIS | {"outputs": {"ankle": {"pin": 14, **servo}, "brake": {"pin": 16}}}
     return walker, LiveTwin(walker, profile, wiring=wiring)
 
 
