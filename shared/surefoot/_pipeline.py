@@ -122,7 +122,7 @@ class Pipeline:
             event = self._take_imu(sample)
         if sample.heel_n is not None or sample.toe_n is not None:
             event = self._take_foot(sample) or event
-        if sample.strain is not None and self._strain:
+        if sample.strain is not None and self._strain and not sample.faults & STRAIN:
             self._take_strain(self._strain, sample.strain)
         stride = self._next_stride() if self._assembler.waiting else None
         ankle, knee = self._ankle, self._knee

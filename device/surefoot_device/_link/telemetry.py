@@ -105,7 +105,7 @@ class Telemetry:
         elif kind == "log":
             from surefoot_device._link.log import answer
 
-            stream.send("log", answer(self, body))
+            stream.send("log", answer(self, body, stream is self._console))
 
     def _hello(self, topics: "list[str]") -> str:
         # Counting free memory takes a Pico 7 ms, which is why `status` goes without. CPython cannot count it.
