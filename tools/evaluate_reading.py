@@ -1,6 +1,6 @@
-"""How fast the reader is on a tidy file of ten hours, and how much memory streaming it takes."""
+"""The figures of docs/recordings.md: the reader's speed and memory, on tidy files of 1 and 10 hours."""
 
-import resource
+import multiprocessing
 import tempfile
 import time
 from pathlib import Path
@@ -8,40 +8,50 @@ from pathlib import Path
 import numpy as np
 
 from surefoot._sample import IMU_CHANNELS
-from surefoot_host._reading import stream_recording
-from surefoot_host._wearer import Leg, simulate_walk
+from surefoot_host._reading import read_recordings, stream_recording
 
-HOURS = 10
 RATE_HZ = 100
 NAMES = ("strain", *IMU_CHANNELS)
 
 
-def write_long_walk(path: Path) -> None:
-    """One simulated minute, over and over."""
-    walk = simulate_walk([Leg(60)], rate_hz=RATE_HZ)
+def write_walk(path: Path, seconds: int) -> Path:
+    """Thirty simulated seconds, over and over."""
+    from surefoot_host._wearer import Leg, simulate_walk  # here, to keep scipy out of the measured process
+
+    walk = simulate_walk([Leg(30)], rate_hz=RATE_HZ)
     table = np.column_stack([walk.columns[name] for name in NAMES]).round(3)
     rows = [",".join(map(str, row)) for row in table.tolist()]
     with open(path, "w") as file:
         print("time_s", *NAMES, sep=",", file=file)
-        for start in range(0, HOURS * 3600 * RATE_HZ, len(rows)):
+        for start in range(0, seconds * RATE_HZ, len(rows)):
             file.writelines(f"{at / RATE_HZ},{row}\n" for at, row in enumerate(rows, start))
+    return path
+
+
+def stream(path: Path) -> str:
+    started_s = time.process_time()
+    walked_s = sum(len(piece.time_s) for piece in stream_recording(path)) / RATE_HZ
+    spent_s = time.process_time() - started_s
+    # Linux only. Unlike getrusage, this does not inherit the parent's peak.
+    peak_kb = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    return (
+        f"{walked_s / 3600:.0f} h, {path.stat().st_size / 1e6:.0f} MB: {spent_s:.1f} s of CPU, "
+        f"{walked_s / spent_s:.0f} times real time, peak memory {int(peak_kb) / 1024:.0f} MB"
+    )
+
+
+def read_whole(paths: list[Path]) -> str:
+    started_s = time.process_time()
+    read_recordings(paths)
+    return f"{len(paths)} walks of 90 s: {time.process_time() - started_s:.2f} s of CPU"
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "long.csv")
-        write_long_walk(path)
-        started_s = time.process_time()
-        cells = 0
-        next_hour = 1
-        for piece in stream_recording(path):
-            cells += len(piece.time_s) * (1 + len(piece.columns))
-            if piece.time_s[-1] > 3600 * next_hour - 1:
-                peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # Linux counts in kB
-                print(f"after {next_hour:2} h: peak memory {peak_mb:.0f} MB")
-                next_hour += 1
-        spent_s = time.process_time() - started_s
-        print(f"{path.stat().st_size / 1e6:.0f} MB, {spent_s / cells * 1e6:.2f} s of CPU for a million cells")
+    fresh_processes = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)
+    with tempfile.TemporaryDirectory() as folder, fresh_processes as pool:
+        print(pool.apply(read_whole, [[write_walk(Path(folder, f"{n}.csv"), 90) for n in range(10)]]))
+        for hours in (1, 10):
+            print(pool.apply(stream, [write_walk(Path(folder, "long.csv"), hours * 3600)]))
 
 
 if __name__ == "__main__":

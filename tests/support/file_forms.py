@@ -135,6 +135,13 @@ FORMS.update(
     ),
     no_time=lambda w: saved(w.lines(time=None), rate_hz=w.rate_hz),
     printed_tuples=lambda w: saved([f"({line})" for line in w.lines(", ")]),
+    printed_bytes=lambda w: saved([repr(f"{line}\r\n".encode()) for line in w.lines()]),
+    double_spaced=lambda w: saved(w.lines(), ending="\r\r\n"),
+    rows_in_one_cell=lambda w: saved([f'"{line}"' for line in w.lines()]),
+    rows_in_the_first_cell=lambda w: saved([f"{line};;" for line in w.lines()]),
+    r_row_names=lambda w: saved([f'"{at}" {line}' if at else line for at, line in enumerate(w.lines(" "))]),
+    time_given_twice=lambda w: saved([f"{line},{line.split(',')[0]}" for line in w.lines()]),
+    unpadded_clock=lambda w: saved(w.lines(time=("Time", lambda t: f"9:{t // 60:.0f}:{t % 60:.3f}"))),
     serial_monitor=lambda w: saved(
         [f"14:02:11.{at % 1000:03} -> {line}" for at, line in enumerate(w.lines())]
     ),
@@ -161,6 +168,12 @@ def slope_in_percent(walk):
 def serial_plotter(walk):
     header, *rows = (line.split(",") for line in walk.lines())
     return saved(["Ready."] + [" ".join(map("{}:{}".format, header, row)) for row in rows])
+
+
+@form
+def one_named_value_a_line(walk):
+    header, *rows = (line.split(",") for line in walk.lines(time=("t", lambda t: f"{t * 1e3:.0f} ms")))
+    return saved([f">{name}:{cell}" for row in rows for name, cell in zip(header, row, strict=True)])
 
 
 @form

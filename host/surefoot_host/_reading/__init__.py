@@ -1,22 +1,19 @@
 """Reading recordings as people have them. One reader serves every command.
 
 A file goes through `text` (bytes to lines), `capture`, `layout` (the table), `columns`, `rows` (numbers),
-`clock`, `units` and `holes`; `reader` joins these steps, and `sources` finds the files.
+`clock`, `signals`, `units` and `holes`; `reader` joins these steps, and `sources` finds the files.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Unpack
-
-import numpy as np
 
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath
-from surefoot_host._reading import limits
 from surefoot_host._reading.notes import Notes
-from surefoot_host._reading.options import ReadOptions, checked
-from surefoot_host._reading.reader import FileReader
-from surefoot_host._reading.sources import Files, Source, expand
+from surefoot_host._reading.options import ReadOptions, Wishes, checked
+from surefoot_host._reading.phone import PhoneReader
+from surefoot_host._reading.reader import FileReader, joined
+from surefoot_host._reading.sources import Files, Source, expand, is_phone_export
 from surefoot_host._recording import Recording
 
 __all__ = [
@@ -32,7 +29,7 @@ __all__ = [
 
 def read_recording(source: StrPath | Recording, **options: Unpack[ReadOptions]) -> Recording:
     """One file, in Surefoot's names and units. Its `notes` say what was assumed or dropped."""
-    return _joined(stream_recording(source, **options))
+    return joined(stream_recording(source, **options))
 
 
 def stream_recording(source: StrPath | Recording, **options: Unpack[ReadOptions]) -> Iterator[Recording]:
@@ -43,7 +40,7 @@ def stream_recording(source: StrPath | Recording, **options: Unpack[ReadOptions]
         raise SurefootError(f"{source} stands for {len(others) + 1} recordings; name one of them.")
     if isinstance(only, Recording):
         return iter([only])
-    return FileReader(only, wishes, Notes(only.name, lambda name, text: warn(f"{name}: {text}"))).pieces()
+    return _reader(only, wishes, Notes(only.name, lambda name, text: warn(f"{name}: {text}"))).pieces()
 
 
 def read_recordings(files: Files, **options: Unpack[ReadOptions]) -> list[Recording]:
@@ -64,7 +61,7 @@ def read_recordings(files: Files, **options: Unpack[ReadOptions]) -> list[Record
     recordings = [
         source
         if isinstance(source, Recording)
-        else _joined(FileReader(source, wishes, Notes(source.name, collect)).pieces())
+        else joined(_reader(source, wishes, Notes(source.name, collect)).pieces())
         for source in sources
     ]
     for text, (first, *others) in doubts.items():
@@ -78,34 +75,9 @@ def read_with_titles(
     """A recording, and the column that each channel came from. Doubts are left in its notes."""
     if isinstance(source, Recording):
         return source, {}
-    reader = FileReader(source, checked(options), Notes(source.name, lambda *_: None))
-    return _joined(reader.pieces()), {column.channel: column.title for column in reader.columns}
+    reader = _reader(source, checked(options), Notes(source.name, lambda *_: None))
+    return joined(reader.pieces()), {column.channel: column.title for column in reader.columns}
 
 
-def _joined(pieces: Iterable[Recording]) -> Recording:
-    """The pieces of one file as one recording."""
-    kept = []
-    size = 0
-    for piece in pieces:
-        kept.append(piece)
-        size += len(piece.time_s) * (1 + len(piece.columns))
-        if size > limits.MAX_VALUES_IN_MEMORY:
-            raise SurefootError(
-                f"{piece.name}: it has more than the limit of {limits.MAX_VALUES_IN_MEMORY} values "
-                "to hold at once. Split it; `replay` takes it whole."
-            )
-    last = kept[-1]  # which has every column that any piece has
-    if len(kept) == 1:
-        return last
-    columns = {
-        name: np.concatenate(
-            [p.columns[name] if p.has(name) else np.full(len(p.time_s), np.nan) for p in kept]
-        )
-        for name in last.columns
-    }
-    terrain = None
-    if last.terrain is not None:
-        terrain = np.concatenate(
-            [np.full(len(p.time_s), "") if p.terrain is None else p.terrain for p in kept]
-        )
-    return replace(last, time_s=np.concatenate([p.time_s for p in kept]), columns=columns, terrain=terrain)
+def _reader(source: Source, wishes: Wishes, notes: Notes) -> FileReader | PhoneReader:
+    return (PhoneReader if is_phone_export(source.name) else FileReader)(source, wishes, notes)

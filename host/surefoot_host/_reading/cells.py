@@ -1,8 +1,10 @@
 """Splitting a line into cells, and reading the number or the time stamp in one."""
 
 import csv
+import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 from surefoot_host._reading.text import readings
@@ -14,7 +16,8 @@ NO_VALUE = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-
 _DATE = r"\d{1,4}[-/.] ?(?:\d{1,2}|[A-Za-z]{3})[-/.] ?\d{1,4}"
 _DATE_THEN_CLOCK = re.compile(rf"({_DATE}) (?=\d\d?:\d\d)")
 _STAMP = re.compile(
-    r"(?P<date>[^:]{4,40}?[ T_])??(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d{1,3}):(?P<seconds>\d\d)"
+    r"(?P<date>[^:]{4,40}?[ T_])??(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d{1,3}):"
+    r"(?P<seconds>(?(hours)\d\d?|\d\d))"
     r"(?:[.,](?P<fraction>\d+)|:(?P<millis>\d{3}))?"
     r" ?(?P<half>[AP]M)? ?(?:[A-Z]{1,4})? ?(?:(?P<sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE,
@@ -70,6 +73,12 @@ def number_and_unit(cell: str) -> tuple[str, str]:
     return (match[1], match[2] or "") if match and decimal_marks(match[1]) else ("", "")
 
 
+def plain_number(cell: str) -> float:
+    """A cell's number before its column's decimal mark is known, for judging a layout; NaN if it has none."""
+    digits = number_and_unit(cell)[0]
+    return to_float(digits, decimal_marks(digits)[-1 if "," in digits else 0]) if digits else math.nan
+
+
 def is_value(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or number_and_unit(cell)[0]) or is_stamp(cell)
 
@@ -83,6 +92,7 @@ def to_float(digits: str, decimal: str) -> float:
     return float(digits.replace(decimal, "."))
 
 
+@lru_cache(maxsize=4096)
 def decimal_marks(digits: str) -> str:
     """The marks with which `digits` is a number: both for 1.234 and for 12."""
     if _PLAIN.fullmatch(digits) and "." in digits and digits[-4:-3] != ".":  # the usual case, quickly

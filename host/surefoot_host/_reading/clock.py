@@ -14,6 +14,7 @@ from surefoot_host._recording import Floats
 
 RESTART_GAP_S = 10.0  # the true pause is unknown; no stride is this long, so none can span it
 _MOST_DISORDER_S = 0.5
+_SHORTEST_RUN_S = 1.5  # nobody restarts a board this often
 _COARSEST_STAMP_S = 1.5
 _ROWS_TO_JUDGE_BY = 20
 _USUAL_STEP_S = (0.00025, 0.25)  # a thousandfold, so that exactly one of s, ms, us and ns fits
@@ -156,6 +157,7 @@ class LoggedClock:
             np.diff(stamps, prepend=stamps[0] if self._previous is None else self._previous) * self._unit_s
         )
         shifts_s = np.zeros(len(stamps))
+        restarts = []
         for at in np.flatnonzero(steps_s < 0):
             back_s = -steps_s[at]
             from_the_top = stamps[at] <= self._started and back_s > 5 * self._tick_s
@@ -168,6 +170,13 @@ class LoggedClock:
                 self._started = stamps[at]
                 what = f"restarts of the clock, each taken as a pause of {RESTART_GAP_S:g} s"
                 self._notes.count(what, 1, rows[LINE][at])
+                restarts.append(at)
+        if len(restarts) >= 5 and np.median(-steps_s[restarts]) < _SHORTEST_RUN_S:
+            raise self._notes.error(
+                f"the time in {self._column.title} keeps falling back; a sketch may print 5.090 as 5.90. "
+                "Give the rows a second with --rate HZ.",
+                int(rows[LINE][restarts[0]]),
+            )
         offsets_s = self._offset_s + np.cumsum(shifts_s)
         self._previous, self._offset_s = stamps[-1], offsets_s[-1]
         # Dividing gives 0.07 for 70 ms, where multiplying gives 0.07000000000000001.

@@ -1,8 +1,10 @@
 """Choosing the column for each channel, and finding how its cells are written."""
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from surefoot._sample import CHANNELS
 from surefoot_host._reading import cells, names
@@ -49,6 +51,8 @@ def find_columns(layout: Layout, wishes: Wishes, notes: Notes) -> list[Column]:
         chosen.pop(TIME, None)
     chosen |= {channel: _one_of(channel, indexes, layout, notes) for channel, indexes in offers.items()}
     _check_enough(chosen, layout, wishes, notes)
+    if TIME in chosen:
+        _check_one_clock(chosen, layout, notes)
     columns = [
         _column(channel, chosen[channel], layout, notes) for channel in names.ALL_NAMES if channel in chosen
     ]
@@ -62,7 +66,7 @@ def find_columns(layout: Layout, wishes: Wishes, notes: Notes) -> list[Column]:
 def _what_there_is(layout: Layout) -> str:
     if layout.header:
         return f"Its columns are {listed([readings(name)[0] for name in layout.header if name])}."
-    return f"It has no header, and {layout.width} columns, which count from 1."
+    return f"It has no header, and its columns count from 1 to {layout.width}."
 
 
 def _asked_for(channel: str, name: str, layout: Layout, notes: Notes) -> int:
@@ -89,13 +93,19 @@ def _one_of(channel: str, indexes: list[int], layout: Layout, notes: Notes) -> i
     exact = [at for at in indexes if layout.header[at].lower() == channel]
     if len(exact or indexes) == 1:
         return (exact or indexes)[0]
+    if (
+        len({tuple(_sample(layout, at)) for at in indexes}) == 1
+    ):  # lab systems repeat the time for each sensor
+        return indexes[0]
     if channel != TIME or len({layout.header[at] for at in indexes}) < len(indexes):
         raise notes.error(_rivals(channel, indexes, layout))
 
     # Clocks of different names tell the same time, so take the finest, and a board's before a laptop's.
-    def merit(at: int) -> tuple[int, bool, bool]:
+    def merit(at: int) -> tuple[bool, int, bool, bool]:
         values = set(filter(cells.is_value, _sample(layout, at)))
+        numbers = list(map(cells.plain_number, _sample(layout, at)))
         return (
+            sum(b < a for a, b in pairwise(numbers)) < 4,  # milliseconds within the second are no clock
             len(values),
             not any(map(cells.is_stamp, values)),
             bool(names.unit_in_name(TIME, layout.header[at])),
@@ -120,14 +130,41 @@ def _check_enough(chosen: dict[str, int], layout: Layout, wishes: Wishes, notes:
             f"{_what_there_is(layout)} Name one, as in --column strain=NAME."
         )
     if TIME not in chosen and not wishes.rate_hz:
+        rate_hz = layout.monitor_rate_hz
         raise notes.error(
             f"there is no time column (time_s). {_what_there_is(layout)} "
             "Name it with --column time=NAME, or give the rows a second with --rate HZ."
+            + (f" The serial monitor's stamps suggest --rate {rate_hz:.3g}." if rate_hz else "")
         )
 
 
+def _check_one_clock(chosen: dict[str, int], layout: Layout, notes: Notes) -> None:
+    """Tables pasted side by side each bring their own time column, and their rows need not line up."""
+    main = chosen[TIME]
+    title = layout.header[main] if main < len(layout.header) else None
+    clocks = [at for at, name in enumerate(layout.header) if name == title or "time" in name.lower()]
+    sensors = [at for channel, at in chosen.items() if channel in CHANNELS]
+    for own in {max((at for at in clocks if at < sensor), default=main) for sensor in sensors} - {main}:
+        if not any(min(own, main) < sensor < max(own, main) for sensor in sensors):
+            continue
+        rows = [row for row in layout.sample if len(row) > max(own, main)]
+        times = [(cells.plain_number(row[main]), cells.plain_number(row[own])) for row in rows]
+        times = [pair for pair in times if math.isfinite(sum(pair))]
+        steps = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(times)]
+        spans = [sum(column) for column in zip(*steps, strict=True)]
+        if len(steps) < 20 or min(map(min, steps)) < 0 or not all(spans):
+            continue  # not two steady clocks
+        thousands = math.log(spans[0] / spans[1], 1000)  # one may be in ms and the other in s
+        if abs(1000 ** (thousands - round(thousands)) - 1) > 0.005:
+            raise notes.error(
+                f"column {own + 1} ({quoted(layout.header[own])}) times some of its sensors, and runs at "
+                f"another pace than column {main + 1}. Put each reading on a row with its own time; "
+                "for a phone app's export, give its folder."
+            )
+
+
 def _sample(layout: Layout, index: int) -> list[str]:
-    return [row[index] for row in layout.sample if index < len(row) and row[index] and layout.fits(row)]
+    return [row[index] for row in layout.sample if index < len(row) and row[index]]
 
 
 def _column(channel: str, index: int, layout: Layout, notes: Notes) -> Column:

@@ -3,10 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from surefoot_host._reading import limits, names
-from surefoot_host._reading.cells import ONE_COLUMN, SPACES, filled_width, is_value, split, spread
+from surefoot_host._reading.cells import (
+    ONE_COLUMN,
+    SPACES,
+    filled_width,
+    is_value,
+    plain_number,
+    split,
+    spread,
+)
 from surefoot_host._reading.notes import Notes, listed, quoted
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
@@ -25,6 +34,7 @@ class Layout:
     width: int
     short_widths: frozenset[int]  # of rows that usually leave out their empty last cells
     sample: list[list[str]]  # rows from all over the first block
+    monitor_rate_hz: float = 0.0  # by a serial monitor's line stamps, if it has them
 
     def fits(self, row: list[str]) -> bool:
         """Whether a row has this table's shape. A remark typed beside the table does no harm."""
@@ -56,13 +66,16 @@ def find_layout(lines: list[str], wanted: Iterable[str], notes: Notes) -> Layout
     units, start = ([], 0) if at is None else _around_header(lines, at, delimiter, width)
     rows = [split(line, delimiter) for line in _sample(lines[start:], 150)]
     rows = [row for row in rows if _is_data(row)] or rows
+    if _has_row_names(header, rows):
+        header, units = ["", *header], units and ["", *units]
     width = _width(header, rows, delimiter, notes)
     lengths = Counter(map(len, rows))
     usual = [
         length for length, count in lengths.items() if count >= max(3, len(rows) / 5) or count == len(rows)
     ]
     short_widths = frozenset(() if delimiter == SPACES else usual)
-    return Layout(delimiter, header, units, start, width, short_widths, rows)
+    layout = Layout(delimiter, header, units, start, width, short_widths, rows)
+    return replace(layout, sample=list(filter(layout.fits, rows)) or rows)
 
 
 def find_delimiter(lines: list[str]) -> str:
@@ -134,6 +147,8 @@ def _header_index(lines: list[str], delimiter: str, width: int, known: Callable[
         channels = sum(
             known(cell) for cell in row if not names.is_unit(cell) or len(cell) > 4 or row[0] == cell
         )
+        if len(row) > 1 and all(map(names.is_unit, filter(None, row))):
+            channels = 0  # "ms" here is a unit, under names that mean nothing to us
         # One name may stand over numbers that a decimal comma splits in two.
         wide_enough = filled_width(row) >= width or (channels == len(row) == 1 and width == 2)
         if line in seen or not (channels > 1 or (wide_enough and (channels or rows_above < 20))):
@@ -168,6 +183,17 @@ def _around_header(lines: list[str], at: int, delimiter: str, width: int) -> tup
     above = [split(line, delimiter) for line in lines[max(0, at - 200) : at]]
     rows_above = sum(len(row) >= width and is_value(row[0]) for row in above)
     return units, 0 if rows_above >= 5 else start
+
+
+def _has_row_names(header: list[str], rows: list[list[str]]) -> bool:
+    """R numbers its rows, and gives that column no place in the header."""
+    first = names.meaning(header[0]) if header else None
+    start = [row for row in rows[:10] if filled_width(row) == len(header) + 1]
+    return (
+        bool(first and first.channel == names.TIME)
+        and [row[0] for row in start] == [str(number) for number in range(1, 11)]
+        and all(plain_number(a[1]) < plain_number(b[1]) for a, b in pairwise(start))  # the time comes next
+    )
 
 
 def _width(header: list[str], rows: list[list[str]], delimiter: str, notes: Notes) -> int:

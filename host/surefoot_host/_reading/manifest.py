@@ -10,12 +10,11 @@ from surefoot_host._errors import SurefootError, warn
 from surefoot_host._reading import capture, cells, limits, names
 from surefoot_host._reading.labels import FILE_LABELS, label_value
 from surefoot_host._reading.notes import Notes, listed, quoted
-from surefoot_host._reading.text import BLOCK_BYTES, blocks, readings
+from surefoot_host._reading.text import BLOCK_BYTES, PEEK_BYTES, blocks, readings
 
 _FILE_NAMES = ("file", "files", "filename", "path", "filepath", "recording")
 _PERSON_NAMES = ("person", "wearer", "subject", "participant")
 _RESULT_NAMES = {"starts", "knowns", "phase"}  # squashed; one from each table that `replay` writes
-_PEEK_BYTES = 16_384
 _PEEK_LINES = 30
 
 
@@ -39,7 +38,7 @@ def kind_of(path: str) -> Kind:
     if not os.path.isfile(path):  # a pipe can be read only once
         return Kind.RECORDING
     try:
-        with closing(blocks(path, Notes(path, lambda *_: None), _PEEK_BYTES)) as start:
+        with closing(blocks(path, Notes(path, lambda *_: None), PEEK_BYTES)) as start:
             lines = next((capture.plain(block).text for block in start), "").split("\n")
     except SurefootError:
         return Kind.RECORDING
@@ -117,4 +116,6 @@ def _entry(number: int, row: list[str], header: list[str], roles: list[str]) -> 
     labels = [given[role] for role in FILE_LABELS if role in given]
     values = dict(label_value(name, cell) for name, cell in labels if cell.lower() not in cells.NO_VALUE)
     person = readings(given["person"][1])[0] if "person" in given else ""
-    return Entry(number, readings(given["file"][1]), values, " ".join(unicodedata.normalize("NFC", person).casefold().split()))
+    # One wearer typed in two ways would be validated as two people.
+    person = " ".join(unicodedata.normalize("NFKC", person).casefold().split()).rstrip(".")
+    return Entry(number, readings(given["file"][1]), values, person)

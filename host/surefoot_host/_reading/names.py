@@ -24,6 +24,7 @@ class Unit:
     factor: float  # to Surefoot's unit
 
 
+@lru_cache(maxsize=4096)
 def squashed(text: str) -> str:
     """Only the letters and digits, in lower case: `Gyro Z (°/s)` becomes `gyrozdegs`."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold()
@@ -81,7 +82,7 @@ _COUNTS = ("raw", "counts", "count", "lsb", "adc")
 
 _SPELLINGS = {
     TIME: "time t timestamp timestamps ts elapsed elapsedtime timeelapsed datetime clock epoch epochtime "
-    "unixtime unixtimestamp uptime ticks sampletime timeofday",
+    "unixtime unixtimestamp uptime ticks sampletime timeofday rtctime",
     "strain": "strain straingauge straingage hx711 bridge",
     "heel_n": "heel heelforce heelload",
     "toe_n": "toe toeforce toeload",
@@ -97,7 +98,7 @@ _SPELLINGS = {
     TERRAIN: "terrain terraintype terrainlabel activity",
 }
 for _channels, _words in (
-    (ACC, "a ac acc accl accel acceleration accelerometer"),
+    (ACC, "a ac acc accl accel acceleration accelerometer totalacceleration gf"),
     (GYRO, "g w gy gyr gyro gyros gyroscope angularvelocity angvel rotationrate omega"),
 ):
     for _channel, _axis in zip(_channels, "xyz", strict=True):
@@ -118,7 +119,7 @@ _TIME_BY_UNIT = (
     "microseconds",
 )
 _FILLER = re.compile(r"^(?:imu|shank|shin|mpu6050|mpu)|axis|(?<=seconds)elapsed")
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]\s*$")
+_BRACKETS = re.compile(r"(?<!/)[(\[{]([^()\[\]{}]*)[)\]}]\s*$")
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,7 @@ def find_unit(channel: str, text: str) -> Unit | None:
     return Unit(text, factor / float(counts)) if float(counts) and factor > 0 else None
 
 
+@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     return any(find_unit(channel, text) for channel in ALL_NAMES) or squashed(text) in _COUNTS
 

@@ -3,12 +3,13 @@
 import itertools
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from surefoot._sample import CHANNELS
+from surefoot._sample import CHANNELS, IMU_CHANNELS, SAGITTAL_CHANNELS
+from surefoot_host._errors import SurefootError
 from surefoot_host._reading import capture, limits, text
 from surefoot_host._reading.clock import EvenClock, LoggedClock
 from surefoot_host._reading.columns import Column, find_columns, is_own_recording
@@ -18,23 +19,29 @@ from surefoot_host._reading.names import TERRAIN, TIME, meaning
 from surefoot_host._reading.notes import Notes
 from surefoot_host._reading.options import Wishes
 from surefoot_host._reading.rows import LINE, RowReader, Rows
+from surefoot_host._reading.signals import Signals
 from surefoot_host._reading.sources import Source
 from surefoot_host._reading.text import Block
 from surefoot_host._reading.units import Units
 from surefoot_host._recording import TERRAINS, Recording
 
+_STREAM_MARK = "SF1 "
 _TERRAIN_BY_CODE = np.array([*TERRAINS, ""])
 
 
 class FileReader:
-    """A channel is in the pieces from the first in which it has a value."""
+    """A channel is in the pieces from the first in which it has a value.
 
-    def __init__(self, source: Source, wishes: Wishes, notes: Notes) -> None:
+    `one_sensor` says that the file is only a part of a recording, and is not to be judged as a whole one.
+    """
+
+    def __init__(self, source: Source, wishes: Wishes, notes: Notes, *, one_sensor: bool = False) -> None:
         self.columns: list[Column] = []
         self._source = source
         self._wishes = wishes
         self._notes = notes
-        self._labels = _labels(source, wishes)
+        self._one_sensor = one_sensor
+        self._labels = labels_of(source, wishes)
         self._filled: dict[str, int] = {}  # how many values each column has had
         self._row_count = 0
 
@@ -51,13 +58,15 @@ class FileReader:
             if wishes.rate_hz
             else LoggedClock(self.columns[0], wishes.units.get(TIME), own, notes)
         )
-        units, holes = Units(self.columns, wishes.units, own, notes), Holes(own, notes)
+        units = Units(self.columns, wishes.units, own or self._one_sensor, notes)
+        signals, holes = Signals([] if own else self.columns, notes), Holes(own, notes)
         last_data_line = 0
         for block, following in itertools.pairwise(itertools.chain(blocks, [None])):
             assert block
             rows = clock.timed(reader.read(block), last=following is None)
             if len(rows[LINE]):
                 last_data_line = int(rows[LINE].max())
+                signals.mend(rows)
                 units.convert(rows)
                 holes.look(rows)
                 if piece := self._piece(rows):
@@ -71,8 +80,13 @@ class FileReader:
     def _table(self) -> tuple[Layout, Iterator[Block]]:
         """The table's layout, and its blocks from the first row on."""
         notes = self._notes
-        blocks: Iterator[Block] = map(capture.plain, text.blocks(self._source.name, notes, text.BLOCK_BYTES))
-        first = next(blocks, Block(1, ""))
+        raw = text.blocks(self._source.name, notes, text.BLOCK_BYTES, show_progress=True)
+        first = next(raw, Block(1, ""))
+        monitored_s = capture.monitored_s(first)
+        first = capture.plain(first)
+        blocks: Iterator[Block] = map(capture.plain, raw)
+        if capture.is_wrapped(first):
+            first, blocks = capture.unwrapped(first), map(capture.unwrapped, blocks)
         if not first.text.strip(" \t\n,;"):
             raise notes.error(
                 "the file is empty." if next(blocks, None) is None else "it starts with no data."
@@ -82,7 +96,11 @@ class FileReader:
             raise notes.error(
                 "it is JSON or a web page, not a recording. Recordings are tables, such as CSV."
             )
-        if names := capture.value_names([line for line in lines if line.strip()]):
+        if sum(line.startswith(_STREAM_MARK) for line in lines[:50]) >= min(5, len(lines)):
+            raise notes.error(
+                "it is a board's own stream or log. `surefoot record` and `surefoot pull` save those as CSV."
+            )
+        if names := capture.value_names(lines):
             blocks = (capture.as_table(block, names) for block in blocks)
             first = capture.as_table(first, names)
             lines = ["\t".join(names), *first.text.split("\n")]
@@ -90,6 +108,8 @@ class FileReader:
         layout = find_layout(lines, self._wishes.columns.values(), notes)
         if not any(map(meaning, layout.header)) and not re.search("[0-9]", first.text):
             raise notes.error("it holds no table of numbers: there are no rows of data.")
+        if monitored_s:
+            layout = replace(layout, monitor_rate_hz=sum(map(bool, lines[layout.start + 1 :])) / monitored_s)
         skipped = sum(bool(line.strip()) for line in lines[: layout.start]) - 1 - bool(layout.units)
         if skipped > 0:
             notes.note(f"lines above the table, skipped: {skipped}.")
@@ -141,11 +161,46 @@ class FileReader:
                 and 0 < self._filled[column.channel] < self._row_count / 100
             ):
                 notes.doubt(f"{column.title} is filled in on only a few rows, and the others have no label.")
+        lacking = [name for name in SAGITTAL_CHANNELS if not self._filled.get(name)]
+        if lacking and any(map(self._filled.get, IMU_CHANNELS)) and not self._one_sensor:
+            notes.doubt(
+                f"the IMU cannot be used without {', '.join(lacking)}. Name each with --column CHANNEL=NAME; "
+                "for a phone app's export, give its folder."
+            )
         notes.close()
 
 
-def _labels(source: Source, wishes: Wishes) -> dict[str, float | str]:
+def labels_of(source: Source, wishes: Wishes) -> dict[str, float | str]:
     """A label for named files wins over the manifest's, and that over one for every file."""
     general = {rule.label: rule.value for rule in wishes.labels if not rule.pattern}
     named = {rule.label: rule.value for rule in wishes.labels if rule.pattern and rule.matches(source.name)}
     return general | source.labels | named
+
+
+def joined(pieces: Iterable[Recording]) -> Recording:
+    """The pieces of one file as one recording."""
+    kept = []
+    size = 0
+    for piece in pieces:
+        kept.append(piece)
+        size += len(piece.time_s) * (1 + len(piece.columns))
+        if size > limits.MAX_VALUES_IN_MEMORY:
+            raise SurefootError(
+                f"{piece.name}: it has more than the limit of {limits.MAX_VALUES_IN_MEMORY} values "
+                "to hold at once. Split it; `replay` takes it whole."
+            )
+    last = kept[-1]  # which has every column that any piece has
+    if len(kept) == 1:
+        return last
+    columns = {
+        name: np.concatenate(
+            [p.columns[name] if p.has(name) else np.full(len(p.time_s), np.nan) for p in kept]
+        )
+        for name in last.columns
+    }
+    terrain = None
+    if last.terrain is not None:
+        terrain = np.concatenate(
+            [np.full(len(p.time_s), "") if p.terrain is None else p.terrain for p in kept]
+        )
+    return replace(last, time_s=np.concatenate([p.time_s for p in kept]), columns=columns, terrain=terrain)

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
-from operator import methodcaller
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,28 +53,41 @@ class RowReader:
         return rows
 
     def _tidy(self, lines: list[str], first_line: int) -> Floats | None:
-        """None unless every line is a full row of plain numbers."""
-        while lines and not lines[-1]:
-            lines.pop()
+        """None unless every line is blank or a full row of plain numbers."""
+        numbers = first_line + np.arange(len(lines))
+        if "" in lines:
+            numbers = numbers[[bool(line) for line in lines]]
+            lines = list(filter(None, lines))
         text, delimiter = "\n".join(lines), self._layout.delimiter
         special = [c for c in self._columns if c.stamps or c.channel == TERRAIN]
         marks = {column.decimal for column in self._columns if column not in special}
-        if not text.strip() or '"' in text or "#" in text or len(marks) > 1:
+        if not text or text.isspace() or '"' in text or "#" in text or len(marks) > 1:
+            return None
+        if delimiter == cells.SPACES:
+            widths = set(map(len, map(str.split, lines)))
+        else:
+            widths = set(map(str.count, lines, repeat(delimiter)))
+        if len(widths) > 1 or not self._layout.fits(cells.split(lines[0], delimiter)):
             return None
         if marks == {","}:
             if "." in text or delimiter == ",":
                 return None
             text = text.replace(",", ".")
-        if delimiter == cells.SPACES:
-            widths = set(map(len, map(str.split, lines)))
-        else:
-            widths = {count + 1 for count in set(map(methodcaller("count", delimiter), lines))}
-            text = _with_nan_for_blanks(text, delimiter)
-        if len(widths) > 1 or not self._layout.fits(cells.split(lines[0], delimiter)):
+            lines = text.split("\n")
+        values = self._load(lines, special)
+        if values is None and delimiter != cells.SPACES:
+            values = self._load(_with_nan_for_blanks(text, delimiter).split("\n"), special)
+        if values is None or len(values) != len(lines):
             return None
+        table = np.column_stack([numbers, values])
+        blank = np.isnan(values)
+        return table[~blank.all(axis=1)] if len(self._columns) > 1 and blank.any() else table
+
+    def _load(self, lines: list[str], special: list[Column]) -> Floats | None:
+        delimiter = self._layout.delimiter
         try:
-            values = np.loadtxt(
-                text.split("\n"),
+            return np.loadtxt(
+                lines,
                 delimiter=None if delimiter == cells.SPACES else delimiter,
                 usecols=[column.index for column in self._columns],
                 converters={column.index: _parser(column) for column in special},
@@ -83,10 +96,6 @@ class RowReader:
             )
         except ValueError:
             return None
-        if len(values) != len(lines):
-            return None
-        table = np.column_stack([first_line + np.arange(len(lines)), values])
-        return table[~np.isnan(values).all(axis=1)] if len(self._columns) > 1 else table
 
     def _untidy(self, lines: list[str], first_line: int) -> Floats:
         layout = self._layout

@@ -15,6 +15,7 @@ from surefoot_host._recording import Recording
 
 Files = StrPath | Recording | Iterable[StrPath | Recording]
 
+ACC_FILE, GYRO_FILE = "Accelerometer.csv", "Gyroscope.csv"
 _TABLE = re.compile(r"\.(csv|tsv|xlsx|xlsm)(\.gz)?$", re.IGNORECASE)
 _TEXT = re.compile(r"\.(txt|log|dat)(\.gz)?$", re.IGNORECASE)
 
@@ -45,6 +46,11 @@ def expand(files: Files) -> list[Source | Recording]:
     if not found:
         raise SurefootError("No recordings were given.")
     return list(found.values())
+
+
+def is_phone_export(path: str) -> bool:
+    """Such a folder is one recording."""
+    return all(os.path.isfile(os.path.join(path, file)) for file in (ACC_FILE, GYRO_FILE))
 
 
 def _merged(first: Source, second: Source) -> Source:
@@ -103,6 +109,10 @@ def _tables_under(folder: str) -> list[str]:
 
     paths = []
     for parent, folders, files in os.walk(folder, onerror=refuse):
+        if is_phone_export(parent):
+            paths.append(Path(parent))
+            folders.clear()
+            continue
         folders[:] = filter(shown, folders)
         paths += [
             Path(parent, file)

@@ -9,9 +9,11 @@ import zlib
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
+from surefoot_host._progress import progress
 from surefoot_host._reading import limits
 from surefoot_host._reading.notes import Notes
 
+PEEK_BYTES = 16_384
 BLOCK_BYTES = 2_000_000  # minutes of walking, so the first block is enough to tell the units by
 _CODE_PAGES = (
     "cp1252",
@@ -55,10 +57,13 @@ class Block:
     unfinished: bool = False  # the file ends here, and without a line ending
 
 
-def blocks(path: str, notes: Notes, block_bytes: int) -> Generator[Block, None, None]:
+def blocks(
+    path: str, notes: Notes, block_bytes: int, show_progress: bool = False
+) -> Generator[Block, None, None]:
     try:
         with open(path, "rb") as file:
-            _check_size(os.fstat(file.fileno()).st_size, notes)
+            size = os.fstat(file.fileno()).st_size
+            _check_size(size, notes)
             magic = file.peek(4)[:4]
             if magic == b"PK\x03\x04":
                 from surefoot_host._reading.workbook import sheet_text
@@ -67,6 +72,8 @@ def blocks(path: str, notes: Notes, block_bytes: int) -> Generator[Block, None, 
             else:
                 stream = gzip.GzipFile(fileobj=file) if magic[:2] == b"\x1f\x8b" else file
                 texts = _decoded(_chunks(stream, notes, block_bytes), notes)
+            if show_progress and size > block_bytes:
+                texts = _with_progress(texts, file, path, size)
             yield from _whole_lines(texts, notes)
     except (gzip.BadGzipFile, zlib.error) as error:
         raise notes.error(f"the gzip file is damaged ({error}). Copy it again.") from error
@@ -86,6 +93,15 @@ def readings(text: str) -> list[str]:
         raw = text.encode(errors="surrogateescape")
         return [raw.decode(page, errors="replace") for page in _CODE_PAGES]
     return [text]
+
+
+def _with_progress(texts: Iterator[str], file: io.BufferedReader, path: str, size: int) -> Iterator[str]:
+    done = 0
+    with progress(path, size) as advance:
+        for text in texts:
+            yield text
+            advance(file.tell() - done)
+            done = file.tell()
 
 
 def _check_size(size: int, notes: Notes) -> None:

@@ -9,7 +9,7 @@ from surefoot_host._reading.labels import MAX_SLOPE_DEG, MAX_SPEED_MPS, converte
 from surefoot_host._reading.names import ACC, GRAVITY_MPS2, GYRO, TIME, Unit
 from surefoot_host._reading.notes import Notes, quoted
 from surefoot_host._reading.options import unit_flag
-from surefoot_host._reading.rows import Rows
+from surefoot_host._reading.rows import LINE, Rows
 from surefoot_host._recording import Floats
 
 _ROWS_TO_JUDGE_BY = 50
@@ -57,6 +57,7 @@ class Units:
             self._check_acc(acc, gyro, rows)
             self._check_gyro(gyro, rows)
             self._check_others(present, rows)
+            self._blank_spikes(gyro, rows)
 
     def _assume(self, group: list[str], rows: Rows) -> Unit:
         name, units = group[0], names.units_of(group[0])
@@ -132,12 +133,24 @@ class Units:
             return
         self._has_swung = self._has_swung or _peak(gyro, rows) > _SLOWEST_SWING_DPS
         if np.percentile(rates, 95) > _FASTEST_GYRO_DPS:
-            finding = "no leg turns that fast, so the values look like deg/s or raw counts"
-            self._contradicted(gyro[0], finding, "deg/s or dps/COUNTS, as in dps/16.4")
+            finding, likely = "no leg turns that fast, so the values look like", "dps/COUNTS, as in dps/16.4"
+            if self._units[gyro[0]] == names.units_of(gyro[0])["dps"]:
+                self._contradicted(gyro[0], f"{finding} raw counts", likely)
+            else:
+                self._contradicted(gyro[0], f"{finding} deg/s or raw counts", f"deg/s or {likely}")
         elif not self._has_swung and _turns_in_radians(gyro, rows):
             self._contradicted(
                 gyro[0], "it hardly turns while the leg moves, so the values look like rad/s", "rad/s"
             )
+
+    def _blank_spikes(self, gyro: list[str], rows: Rows) -> None:
+        """Lab systems write -9999 or the like for a missing value."""
+        for name in gyro:
+            wild = np.abs(rows[name]) > 2 * _FASTEST_GYRO_DPS
+            if 0 < wild.mean() < 0.05:  # more than that is a wrong unit, which has its own message
+                what = f"cells of {self._columns[name].title} that no gyro can read, left out"
+                self._notes.count(what, int(wild.sum()), rows[LINE][wild][0])
+                rows[name][wild] = np.nan
 
     def _check_others(self, present: list[str], rows: Rows) -> None:
         for name, limit, likely in (

@@ -65,7 +65,10 @@ def test_no_trusted_stride_spans_a_restart(read, case):
 
 
 def test_no_real_recording_is_refused_or_changed(data):
-    files = [min(folder.glob("*.gz")) for folder in sorted(data.glob("*/*/")) + [data / "angle", data / "prosthesis"]]
+    files = [
+        min(folder.glob("*.gz"))
+        for folder in [*sorted(data.glob("*/*/")), data / "angle", data / "prosthesis"]
+    ]
     with pytest.warns(SurefootWarning) as caught:
         recordings = read_recordings(files)
     assert ["slope_shank" in str(w.message) and "uncalibrated" in str(w.message) for w in caught] == [True]

@@ -36,7 +36,9 @@ def test_gaps_clipping_and_rate(tmp_path, simulated):
 
 
 def test_the_command_says_what_it_assumed_and_draws(cli, tmp_path, simulated):
-    lines = Walk.of(simulated, SAGITTAL_CHANNELS).lines(rename=spelled("a{x}", "g{x}"), scale=in_g_and_radians)
+    lines = Walk.of(simulated, SAGITTAL_CHANNELS).lines(
+        rename=spelled("a{x}", "g{x}"), scale=in_g_and_radians
+    )
     path = write(tmp_path / "$a_{.csv", lines)
     result = cli("inspect", path, "--plot", tmp_path / "walk.png", "--label", "terrain=flat")
     assert (result.code, result.err) == (0, "")

@@ -38,6 +38,16 @@ ROWS = [f"{at / 100:.2f},{5000 + at * 37 % 900}" for at in range(300)]
         (["time (beats),strain", *ROWS], ['"beats"', "--unit time="]),
         (["t\tstrain"] + [f"{at * 10}\t8,{100 + at}" for at in range(50)], ['"8,100"', "--decimal"]),
         (["time_s,strain,incline"] + [f"{row},5" for row in ROWS], ["degrees or percent", "--unit slope="]),
+        (
+            ["time,strain"] + [f"{at // 100}.{at % 100 * 10},7" for at in range(900)],
+            ["falling back", "--rate"],
+        ),
+        (["strain"] + [f"14:02:{at / 80:06.3f} -> {at}" for at in range(900)], ["--rate 80."]),
+        (
+            ["time_s,strain,Knee time (s),knee_deg"] + [f"{row},{at / 50},5" for at, row in enumerate(ROWS)],
+            ["column 3", "another pace"],
+        ),
+        ((Path(__file__).parents[2] / "fixtures" / "log-v1.sf").read_bytes(), ["surefoot pull"]),
         ([HEADER + ",surefoot_v2", "0,1,"], ["upgrade"]),
         ('{\n "format": "surefoot-profile"\n}', ["JSON"]),
         (b"\xd0\xcf\x11\xe0" + bytes(500), ["old", "Excel"]),
