@@ -117,7 +117,8 @@ def stairs() -> None:
 
 
 def paper() -> None:
-    show_both("paper", leave_one_out(load("stairs_shank"), "paper"))
+    for method in ("paper", "tree", "oblique"):
+        show_both(method, leave_one_out(load("stairs_shank"), method))
 
 
 def three() -> None:
@@ -131,9 +132,11 @@ def three() -> None:
 def slopes() -> None:
     recordings = load("slope_shank")
     slope_deg = np.array([recording.columns["slope_deg"][0] for recording in recordings])
-    for method in ("default", "paper"):
-        swings = leave_one_out(recordings, method)
-        show_both(f"slopes, {method}", swings, ((slope_deg == 0) | (slope_deg >= STEEP_DEG))[swings.file])
+    swings = leave_one_out(recordings)
+    clear = ((slope_deg == 0) | (slope_deg >= STEEP_DEG))[swings.file]
+    show_both("slopes", swings, clear)
+    last = np.append(np.diff(swings.file) != 0, True)  # the recording ends before its stride does
+    show_both("without each file's last", swings, clear & ~last)
 
 
 def _odd_movements(walk: Recording) -> Iterator[tuple[str, Recording]]:
@@ -142,7 +145,7 @@ def _odd_movements(walk: Recording) -> Iterator[tuple[str, Recording]]:
     turn = 2 * np.pi * walk.time_s
     made = {
         "played backwards": (x[::-1], y[::-1], -gyro[::-1]),
-        "sensor upside down": (-x, -y, gyro),
+        "on the other leg, unfitted": (-x, y, -gyro),
         "shaken": (25 * np.sin(3.1 * turn), 9.8 + 25 * np.sin(4.3 * turn), 400 * np.sin(1.4 * turn)),
         "dangling leg swung": (-2 * np.cos(0.9 * turn), 10.5 - np.cos(1.8 * turn), 200 * np.sin(0.9 * turn)),
         "accelerometer dead": (0 * x, 0 * y, gyro),

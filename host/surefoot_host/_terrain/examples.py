@@ -27,6 +27,7 @@ class Examples:
 
     early: Ints  # the features when it began
     final: Ints  # and when it had landed
+    jolt: Ints  # of that landing
     terrain: Names
     person: Names
     recording: Ints  # index
@@ -73,13 +74,13 @@ def collect(recordings: Sequence[Recording], features: str, sensor_axes: bool) -
         for index, recording in enumerate(recordings):
             labels = row_labels(recording)
             gyro_dps = recording.columns["gyro_z_dps"]
-            for begun, landed, early, final in _swings(recording, features, sensor_axes):
+            for begun, landed, early, final, jolt in _swings(recording, features, sensor_axes):
                 peak = begun + int(np.nanargmax(gyro_dps[begun:landed]))
                 if labels[peak] and gyro_dps[peak] >= MIN_PEAK_DPS:
                     times_s = recording.time_s[begun], recording.time_s[landed]
-                    rows.append((early, final, labels[peak], recording.person, index, *times_s))
+                    rows.append((early, final, jolt, labels[peak], recording.person, index, *times_s))
             advance(1)
-    return Examples(*(np.array([row[field] for row in rows]) for field in range(7)))
+    return Examples(*(np.array([row[field] for row in rows]) for field in range(8)))
 
 
 def imu_rows(recording: Recording) -> Iterator[tuple[int, int, float, float, float]]:
@@ -93,7 +94,7 @@ def imu_rows(recording: Recording) -> Iterator[tuple[int, int, float, float, flo
 
 def _swings(
     recording: Recording, features: str, sensor_axes: bool
-) -> Iterator[tuple[int, int, list[int], list[int]]]:
+) -> Iterator[tuple[int, int, list[int], list[int], int]]:
     describe = features_named(features)
     swings = Swings()
     begun = 0
@@ -107,4 +108,4 @@ def _swings(
             if moment == BEGUN:
                 begun, early = row, values
             else:
-                yield begun, row, early, values
+                yield begun, row, early, values, swings.jolt()

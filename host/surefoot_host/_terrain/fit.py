@@ -32,6 +32,7 @@ MOMENTS = ("early", "final")
 MIN_SWINGS = 8
 ENOUGH_SWINGS = 30
 GOOD_ACCURACY = 0.9
+JOLT_CM_S2 = 250  # more than a freely swinging leg shows, and less than nearly every landing
 
 Section = dict[str, Any]
 
@@ -88,15 +89,16 @@ def without_rare(examples: Examples, walked: set[str]) -> tuple[Examples, list[s
     return examples.where(np.isin(examples.terrain, common)), warnings
 
 
-def judged(section: Section, moment: str, features: Ints) -> tuple[Ints, Names]:
+def judged(section: Section, moment: str, examples: Examples) -> tuple[Ints, Names]:
     """The core's choice for each swing, and its answer, which may be `unknown` instead."""
     judge = Judge(section["classifier"], section[moment])
     choices, answers = [], []
-    for row in features.tolist():
+    for row, jolt in zip(getattr(examples, moment).tolist(), examples.jolt, strict=True):
         for _ in judge.weigh(row):
             pass
         choices.append(judge.choice)
-        answers.append(section["terrains"][judge.choice] if judge.familiar else UNKNOWN)
+        known = judge.familiar and (moment == "early" or jolt >= section["least_jolt"])
+        answers.append(section["terrains"][judge.choice] if known else UNKNOWN)
     return np.array(choices), np.array(answers)
 
 
@@ -107,6 +109,7 @@ def _section(examples: Examples, method: Method, sensor_axes: bool) -> tuple[Sec
         "features": method.features,
         "sensor_axes": sensor_axes,
         "classifier": method.classifier,
+        "least_jolt": int(min(JOLT_CM_S2, np.quantile(examples.jolt, 0.02) / 2)),  # some wearers land softly
     }
     trainers = {}
     for moment in MOMENTS:
@@ -127,7 +130,7 @@ def _validate(examples: Examples, method: Method, sensor_axes: bool) -> tuple[st
             section, trainers = _section(examples.where(fitted), method, sensor_axes)
             for moment in MOMENTS:
                 features = getattr(examples, moment)[scored]
-                choices, answers[moment][scored] = judged(section, moment, features)
+                choices, answers[moment][scored] = judged(section, moment, examples.where(scored))
                 if differing := np.sum(choices != trainers[moment](features)):
                     raise CannotFit(
                         f"the core and scikit-learn disagree on {differing} swings, so the terrain model "
@@ -174,7 +177,7 @@ def _kept_base(recordings: Sequence[Recording], base: dict[str, Any]) -> Section
         )
     known = np.isin(walked, section["terrains"])
     if known.any():
-        accuracy = balanced_accuracy(walked[known], judged(section, "final", examples.final[known])[1])
+        accuracy = balanced_accuracy(walked[known], judged(section, "final", examples.where(known))[1])
         validation["new_walk"] = {"swings": int(known.sum()), "balanced_accuracy": round(accuracy, 4)}
         verdict += f" On that walk's {known.sum()} swings it scores {accuracy:.1%}."
         if accuracy < GOOD_ACCURACY:

@@ -135,7 +135,8 @@ def _component_lines(channels: list[str], shares: Floats, loadings: Floats) -> l
 
     needed = int(np.searchsorted(np.cumsum(shares), ENOUGH_VARIANCE)) + 1
     return [
-        f"Principal components of the standardised channels: {needed} explain {ENOUGH_VARIANCE:.0%} of the variance.",
+        f"Principal components of the standardised channels: {needed} of them explain "
+        f"{ENOUGH_VARIANCE:.0%} of the variance.",
         line("component", np.arange(1.0, len(shares) + 1), ".0f"),
         line("variance", shares, ".1%"),
         line("cumulative", np.cumsum(shares), ".1%"),

@@ -19,7 +19,7 @@ Trainer = Callable[[Ints, Ints], tuple[Model, Predict]]
 
 MAX_SWINGS_PER_TERRAIN = 2500
 HIDDEN_UNITS = 6
-WEIGHT_DECAY = 20.0
+WEIGHT_DECAY = 50.0  # with less, an unusual walker's answers depend on the random start
 WEIGHT_UNIT = 256
 MAX_NEIGHBOURS_STORED = 120  # the early and the final model together then fit the board's memory
 MAX_LEAVES = 24
@@ -85,7 +85,7 @@ def _network(scores: Ints, terrains: Ints) -> tuple[Model, Predict]:
     from sklearn.neural_network import MLPClassifier
 
     # A fixed decay would flatten the model of a short walk.
-    decay = WEIGHT_DECAY * min(1.0, len(terrains) / 1000)
+    decay = WEIGHT_DECAY * min(1.0, len(terrains) / 2500)
     network = MLPClassifier((HIDDEN_UNITS,), solver="lbfgs", alpha=decay, max_iter=80, random_state=0)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is intended

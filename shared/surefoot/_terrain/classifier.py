@@ -4,7 +4,7 @@ from array import array
 
 from surefoot._profile import ProfileError
 from surefoot._terrain import UNKNOWN
-from surefoot._terrain.swings import BEGUN, LANDED, Swings
+from surefoot._terrain.swings import BEGUN, HISTORY_TICKS, LANDED, Swings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 SCORE_UNIT = 16  # a score is a feature's distance from its mean, in sixteenths of its spread
 MAX_SCORE = 16 * SCORE_UNIT
 _SCORES_PER_PAUSE = 22
+_ODD_RUN = 2  # after this many unknown swings with no pause, the next is taken to be more of the same
 _PIECE_US = 8_000  # one piece of work for each such interval, so that answers are as prompt at 40 Hz
 
 
@@ -98,6 +99,8 @@ class TerrainClassifier:
         self._terrains: list[str] = section["terrains"]
         self._features = features_named(section["features"])
         self._sensor_axes: bool = section["sensor_axes"]
+        self._least_jolt: int = section["least_jolt"]
+        self._odd_swings = 0
         self._early_judge = Judge(section["classifier"], section["early"])
         self._final_judge = Judge(section["classifier"], section["final"])
         self._swings = Swings()
@@ -124,6 +127,7 @@ class TerrainClassifier:
         overdue = self._work
         if moment not in (BEGUN, LANDED):
             self._work = None
+            self._odd_swings += 1
             self.terrain, self.confidence = UNKNOWN, 0.0
             return "terrain"
         self._work = self._judge(moment == LANDED)
@@ -135,12 +139,18 @@ class TerrainClassifier:
         return self._answered
 
     def _judge(self, landed: bool) -> "Iterator[None]":
+        if landed:
+            walking = self._swings.jolt() >= self._least_jolt
+        else:
+            walking = self._odd_swings < _ODD_RUN or self._swings.cycle_ticks >= HISTORY_TICKS
         features: list[int] = []
         yield from self._features(self._swings, landed, self._sensor_axes, features)
         judge = self._final_judge if landed else self._early_judge
         yield from judge.weigh(features)
-        answer = (self._terrains[judge.choice], judge.confidence) if judge.familiar else (UNKNOWN, 0.0)
+        known = walking and judge.familiar
+        answer = (self._terrains[judge.choice], judge.confidence) if known else (UNKNOWN, 0.0)
         if landed:
+            self._odd_swings = 0 if known else self._odd_swings + 1
             self.terrain, self.confidence = answer
         else:
             self.early, self.early_confidence = answer

@@ -56,6 +56,16 @@ class Swings:
         at = self._next
         return (ring[at:] if self._full else array("h", [ring[0]] * (HISTORY_TICKS - at))) + ring[:at]
 
+    def jolt(self) -> int:
+        """The sharpest bend in the acceleration around the landing. A leg that swings freely has none."""
+        x, y = self.acc_x, self.acc_y
+        sharpest = 0
+        for at in range(self._next - LANDING_TICKS - 2, self._next):  # a negative index wraps the ring
+            bend = abs(x[at] - 2 * x[at - 1] + x[at - 2]) + abs(y[at] - 2 * y[at - 1] + y[at - 2])
+            if bend > sharpest:
+                sharpest = bend
+        return sharpest
+
     def update(self, dt_us: int, acc_x_mps2: float, acc_y_mps2: float, gyro_z_dps: float) -> int:
         """Returns BEGUN, LANDED, LOST or 0."""
         if dt_us > MAX_GAP_US:
