@@ -91,11 +91,13 @@ def start_log(telemetry: "Telemetry") -> None:
         telemetry.fault("log-stopped", str(error))
 
 
-def answer(telemetry: "Telemetry", body: str) -> str:
+def answer(telemetry: "Telemetry", body: str, wired: bool) -> str:
     """Carries out a `log` request. The answer repeats the request, with the result or an `error` added."""
     order: dict[str, Any] = {}
     try:
         order.update(json.loads(body))
+        if order["do"] == "erase" and not wired:
+            raise ValueError("Bluetooth has no pairing, so logs are erased over USB only")
         if telemetry.log is not None:
             telemetry.log.close()
         order.update(_carry_out(telemetry, order))

@@ -24,6 +24,10 @@ def pull(folder: StrPath, *, port: str | None = None, erase: bool = False) -> li
     folder = Path(folder)
     if folder.exists() and not folder.is_dir():
         raise SurefootError(f"{folder} is a file; name a folder to put the recordings in.")
+    if erase and (port or "").partition(":")[0] == "ble":
+        raise SurefootError(
+            "Bluetooth has no pairing, so logs are erased over USB only. Leave out --erase, or plug it in."
+        )
     walks = []
     with connect(port, [], scenes.waiting) as session:
         logs = session.order("list")["logs"]

@@ -62,6 +62,31 @@ def test_small_packets_enomem_and_a_disconnect_in_mid_line(runtime, mtu):
     assert [tick for tick in ticks if 510 <= tick < 870] == list(range(510, 870))
 
 
+def test_a_request_to_erase_is_obeyed_over_the_wire_and_not_over_the_air():
+    erase = """
+import os
+os.mkdir("logs")
+open("logs/0001.sf", "w").close()
+request = encode_line(0, 0, 0, "log", '{"do": "erase", "number": 1}')
+
+def wait():
+    heard = b""
+    for _ in range(100):
+        telemetry.update(Sample(10_000), Outputs, None)
+        heard += b"".join(air.receive())
+    print(os.listdir("logs"), b"over USB only" in heard)
+
+wait()
+air.connect(247)
+air.write(request)
+wait()
+telemetry.streams[0].port.incoming = request
+wait()
+"""
+    said = run_script("native", SET_UP + RADIOS["micropython"] + erase, files=FILES, heap_kb=400)
+    assert said.splitlines()[1:] == ["['0001.sf'] True", "[] False"]
+
+
 def test_a_board_without_a_radio_says_so_and_goes_on():
     code = SET_UP + "sys.modules['bluetooth'] = None\nble.open_radio(telemetry, 'x')\nprint(telemetry.faults)"
     assert run_script("native", code, files=FILES).strip() == "{'ble-unavailable': 1}"

@@ -96,3 +96,9 @@ def test_bluetooth_switched_off_is_named(monkeypatch, cli):
     monkeypatch.setattr(bleak.BleakScanner, "discover", discover)
     result = cli("doctor", "--port", "ble")
     assert (result.code, "switched on" in result.err) == (1, True)
+
+
+def test_erasing_is_refused_before_anything_is_fetched(board, cli):
+    result = cli("pull", "outdoors", "--erase", "--port", "ble:left")
+    assert (result.code, "over USB only" in result.err) == (1, True)
+    assert board.uptime.micros == 0  # the board was not even looked for
