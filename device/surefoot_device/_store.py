@@ -1,11 +1,10 @@
 """What is installed on a board, kept so that losing power never leaves something wrong that runs.
 
-`root` is the folder that holds the board's files; "" is the current one.
+`root` is the folder that holds the board's files; "" is the current one. The core is imported late,
+because after an unfinished flash it may not import at all.
 """
 
 import os
-
-from surefoot import ProfileError, parse_profile
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +40,8 @@ def check_complete(root: str) -> None:
 
 def load_profile(root: str) -> "dict[str, Any] | None":
     """The installed profile, or None if there is none. Raises InstallError if it is damaged."""
+    from surefoot import ProfileError
+
     spare = _read_if_whole(path_of(root, SPARE_PROFILE))
     if not exists(path_of(root, PROFILE)):
         return spare
@@ -54,6 +55,8 @@ def load_profile(root: str) -> "dict[str, Any] | None":
 
 def read_profile(path: str) -> "dict[str, Any]":
     """The sections of a profile file that the pipeline needs. Raises ProfileError."""
+    from surefoot import ProfileError, parse_profile
+
     try:
         with open(path, "rb") as file:
             text = file.read().decode()
@@ -81,6 +84,8 @@ def save_profile(root: str, source: str) -> None:
 
 
 def _read_if_whole(path: str) -> "dict[str, Any] | None":
+    from surefoot import ProfileError
+
     try:
         return read_profile(path)
     except ProfileError:

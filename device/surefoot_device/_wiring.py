@@ -2,8 +2,6 @@
 
 import json
 
-from surefoot._sample import CHANNELS, IMU_CHANNELS
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -12,6 +10,9 @@ if TYPE_CHECKING:
 
 FORMAT = "surefoot-wiring"
 VERSION = 1
+
+# The core has these too, but the joints must be made safe before it is imported.
+CHANNELS = ("strain", "heel_n", "toe_n", "force_n", "moment_nm", "front_n", "back_n", "knee_deg")
 
 _SECTIONS = ("channels", "i2c", "imu", "outputs", "watchdog")
 _PINS_OF_CHIP = {"hx711": ("data", "clock"), "nau7802": (), "adc": ("pin",)}
@@ -53,7 +54,7 @@ def check_wiring(wiring: "Any") -> "Wiring":
     channels = wiring.get("channels", {})
     if not channels and "imu" not in wiring:
         raise WiringError("it names no sensor: add channels or imu")
-    _check_keys("channels", channels, [name for name in CHANNELS if name not in IMU_CHANNELS])
+    _check_keys("channels", channels, CHANNELS)
     users: dict[Any, str] = {}  # of each pin
     for name, channel in channels.items():
         _check_channel(name, channel, users)

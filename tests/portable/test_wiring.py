@@ -1,8 +1,9 @@
 import json
 
 from checks import message_of
+from surefoot import _sample
 from surefoot_device._presets import PRESETS, default_wiring, preset
-from surefoot_device._wiring import WiringError, parse_wiring
+from surefoot_device._wiring import CHANNELS, WiringError, parse_wiring
 
 
 def refusal(**changes):
@@ -14,6 +15,10 @@ def refusal(**changes):
 def test_every_preset_is_a_valid_file():
     for name in PRESETS:
         assert parse_wiring(json.dumps(preset(name))) == preset(name)
+
+
+def test_every_channel_of_the_core_can_be_wired():
+    assert sorted(CHANNELS + _sample.IMU_CHANNELS) == sorted(_sample.CHANNELS)
 
 
 def test_an_esp32_keeps_its_console_pins_by_default():
