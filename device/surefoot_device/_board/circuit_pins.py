@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from busio import I2C
+
     from surefoot_device._board import Bus, PinName
 
 _I2C_HZ = 400_000
@@ -41,7 +43,10 @@ class CircuitPins:
         return write
 
     def adc(self, pin: "PinName") -> "Callable[[], int]":
-        import analogio  # most Linux boards have none
+        try:
+            import analogio
+        except NotImplementedError:  # Blinka's answer on most Linux boards
+            raise ValueError("it has no ADC")
 
         adc = analogio.AnalogIn(_find(pin))
         return lambda: adc.value
@@ -65,7 +70,7 @@ class _Bus:
 
     def __init__(self, scl: "Any", sda: "Any") -> None:
         self._pins = (scl, sda)
-        self._i2c: Any = None
+        self._i2c: I2C | None = None
         self._register = bytearray(1)
 
     def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
@@ -75,7 +80,7 @@ class _Bus:
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
         self._open().writeto(address, bytes((register,)) + data)
 
-    def _open(self) -> "Any":
+    def _open(self) -> "I2C":
         if self._i2c is None:
             import busio
 

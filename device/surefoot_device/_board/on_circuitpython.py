@@ -11,7 +11,8 @@ from surefoot_device._board.circuit_pins import CircuitPins
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+
+    from watchdog import WatchDogTimer
 
 
 class CircuitPythonBoard(CircuitPins):
@@ -22,11 +23,11 @@ class CircuitPythonBoard(CircuitPins):
         platform = sys.platform.lower()
         self.chip = "esp32" if platform.startswith("espressif") else platform
         self.root = ""
-        self._watchdog: Any = None
+        self._watchdog: WatchDogTimer | None = None
         try:
             import usb_cdc
 
-            self._serial: Any = usb_cdc.console
+            self._serial = usb_cdc.console
         except ImportError:  # the console is a UART, which never waits for a reader
             self._serial = None
         if self._serial is not None:
@@ -50,7 +51,7 @@ class CircuitPythonBoard(CircuitPins):
         return len(data)
 
     def start_watchdog(self, timeout_ms: int) -> "Callable[[], object] | None":
-        dog = getattr(microcontroller, "watchdog", None)
+        dog: WatchDogTimer | None = getattr(microcontroller, "watchdog", None)
         if dog is None or self.chip.startswith("nrf"):  # an nRF's cannot be stopped
             return None
         from watchdog import WatchDogMode

@@ -26,7 +26,7 @@ class MicroPythonRadio:
         self._connection: int | None = None
         self._advertising = False
         self._written = False
-        self._ble: Any = bluetooth.BLE()
+        self._ble = bluetooth.BLE()
         self._ble.active(True)
         try:
             self._ble.config(mtu=_MTU_BYTES)
@@ -36,16 +36,15 @@ class MicroPythonRadio:
         uuid = bluetooth.UUID
         service = uuid(ble.SERVICE), ((uuid(ble.FROM_BOARD), _NOTIFY), (uuid(ble.TO_BOARD), _WRITE))
         ((self._out, self._in),) = self._ble.gatts_register_services((service,))
-        self._ble.gatts_set_buffer(
-            self._in, ble.RECEIVE_BYTES, True
-        )  # by default each write replaces the last
+        # By default each write replaces the last.
+        self._ble.gatts_set_buffer(self._in, ble.RECEIVE_BYTES, True)
 
     def connected(self) -> bool:
         if self._connection is None and not self._advertising:
             data, response = ble.advertisement(self._name)
             self._advertising = True
             try:
-                self._ble.gap_advertise(_ADVERTISE_EVERY_US, adv_data=data, resp_data=response)
+                self._ble.gap_advertise(_ADVERTISE_EVERY_US, data, resp_data=response)
             except OSError:
                 self._advertising = False
         return self._connection is not None
