@@ -13,7 +13,7 @@ from surefoot_host._errors import SurefootError, warn
 from surefoot_host._install import sources
 from surefoot_host._install.selection import needed_modules
 from surefoot_host._install.targets import Target, check_disk, fingerprint, fingerprints
-from surefoot_host._install.wirings import Wiring, checked_wiring, preset_for, wiring_bytes
+from surefoot_host._install.wirings import Wiring, check_for_machine, checked_wiring, preset_for, wiring_bytes
 from surefoot_host._profiles import Profile, profile_text
 
 PROFILE_DRAFT = "profile.part"
@@ -53,6 +53,7 @@ class _Planner:
             plan.drafts = _drafts(profile)
             self._check_ram(code_bytes=0)  # before anything slow
         wiring = self._settle_wiring(wiring)
+        check_for_machine(wiring, self._facts.machine)
         installed = self._installed_profile(replaced=profile is not None)
         profile = installed if profile is None else profile
         plan.has_profile = profile is not None

@@ -47,6 +47,18 @@ def checked_wiring(text: str) -> Wiring:
     return wiring
 
 
+def check_for_machine(wiring: Wiring, machine: str) -> None:
+    """Two pins of one PWM slice share a frequency, so the servo's 50 Hz would become the brake's too."""
+    pins = [wiring.get("outputs", {}).get(name, {}).get("pin") for name in ("ankle", "brake")]
+    numbers = [int(found[1]) for pin in pins if (found := re.fullmatch(r"(?:GP|GPIO)?(\d+)", str(pin)))]
+    slices = [number // 2 % 8 for number in numbers if number < 32]
+    if re.search("rp2040|rp2350", machine.lower()) and len(set(slices)) < len(slices):
+        raise SurefootError(
+            f"on this board, the ankle's pin {pins[0]} and the brake's pin {pins[1]} share one PWM "
+            "frequency. Move one of them: 14 and 16 would do."
+        )
+
+
 def wiring_bytes(wiring: Wiring) -> bytes:
     return (json.dumps(wiring, indent=1) + "\n").encode()
 

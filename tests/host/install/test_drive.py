@@ -156,3 +156,15 @@ def test_presets_follow_the_boards_own_name():
     assert preset_for("Generic ESP32 module with ESP32") == "esp32"
     with pytest.warns(match="no preset"):
         preset_for("Generic ESP32S3 module with ESP32S3")
+
+
+@pytest.mark.parametrize(("brake_pin", "refused"), [(1, True), ("GP16", True), (18, False)])
+def test_a_servo_and_a_brake_cannot_share_a_picos_pwm_slice(drive, cli, tmp_path, brake_pin, refused):
+    wiring = preset("pico") | {"outputs": {"ankle": {"pin": 0}, "brake": {"pin": brake_pin}}}
+    (tmp_path / "wiring.json").write_text(json.dumps(wiring))
+    result = cli("flash", "--port", drive, "--wiring", tmp_path / "wiring.json")
+    assert (result.code, "share one PWM" in result.err, (drive / "lib").exists()) == (
+        refused,
+        refused,
+        not refused,
+    )
