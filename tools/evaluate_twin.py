@@ -7,7 +7,6 @@ python tools/evaluate_twin.py PICO.uf2    the emulated Pico, over a few seconds 
 import sys
 import warnings
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -64,18 +63,23 @@ def on_virtual_pico() -> None:
         print(f"{name:16} {len(values)}", *(f"{deg:.2f}" for deg in np.percentile(values, [50, 95, 100])))
 
 
+def strain_beside_imu(duration_s: float) -> Recording:
+    """No recording has both, so two people's are played side by side."""
+    force = read_recording(DATA / "slope_force/S01/load00_grade05.csv.gz", columns={"strain": "force_n"})
+    shank = read_recording(DATA / "slope_shank/AB01/up04.csv.gz")
+    time_s = np.arange(0, duration_s, 0.002)
+    columns = {
+        name: np.interp(time_s, source.time_s - source.time_s[0], source.columns[name])
+        for source, names in ((force, ["strain"]), (shank, IMU_CHANNELS))
+        for name in names
+    }
+    return Recording("two people", time_s, columns)
+
+
 def on_emulated_pico(firmware: Path) -> None:
-    """No recording has both strain and an IMU, so two people's are played side by side."""
     from surefoot_host._twin.emulated import EmulatedTwin
 
-    recordings, profile = fitted(DATA / "slope_force" / "S01")
-    force = recordings[1].between(0, recordings[1].time_s[0] + EMULATED_S)
-    shank = read_recording(DATA / "slope_shank" / "AB01" / "up04.csv.gz")
-    time_s = np.arange(force.time_s[0], force.time_s[-1], 0.002)
-    shank_s = shank.time_s - shank.time_s[0] + time_s[0]
-    columns = {name: np.interp(time_s, shank_s, shank.columns[name]) for name in IMU_CHANNELS}
-    columns["strain"] = np.interp(time_s, force.time_s, force.columns["strain"])
-    both = replace(force, time_s=time_s, columns=columns, terrain=None)
+    both, (_, profile) = strain_beside_imu(EMULATED_S), fitted(DATA / "slope_force" / "S01")
     with closing(EmulatedTwin(firmware, both, profile)) as board:
         got = list(rows_of(board, both))
         (hx711,), (imu,) = board.rig.hx711s.values(), board.rig.bus.chips.values()

@@ -19,7 +19,8 @@ from surefoot_host._fitting.fit import fit
 from surefoot_host._link.decoder import Decoder, request
 from surefoot_host._link.messages import Report, StrideSeen
 from surefoot_host._profiles import Profile
-from surefoot_host._recording import Recording
+from surefoot_host._recording import Floats, Recording
+from surefoot_host._replay import replay
 from surefoot_host._results import Row, stride_row
 from surefoot_host._twin import LiveTwin
 from surefoot_host._twin.faults import KINDS, Injection, parse_fault
@@ -31,6 +32,8 @@ KILLERS = {
     "imu": ("i2c-error", "imu-reset", "imu-clipping", "stall"),
 }
 OVERLAP_S = 0.06  # a stride's ends are not known more closely
+SAME_TOE_OFF_S = 0.2
+LAP_S = 300
 MEAN_PAUSE_S = 20.0
 MEMORY_LOOKS = 40
 MEMORY_SLACK_BYTES = 2000  # lines and strides come and go
@@ -39,6 +42,7 @@ MEMORY_SLACK_BYTES = 2000  # lines and strides come and go
 @dataclass
 class Outcome:
     injected: list[Injection]
+    toe_offs_s: Floats  # as the source of slope times them when nothing is wrong
     strides: list[Row] = field(default_factory=list)
     reported: dict[str, int] = field(default_factory=dict)
     held_bytes: list[int] = field(default_factory=list)
@@ -52,7 +56,7 @@ class Outcome:
 
     def trusted_while_dead(self, source: str) -> list[tuple[Injection, Row]]:
         trusted = [row for row in self.strides if row["slope_trusted"]]
-        starts_s, ends_s = (np.array([row[key] for row in trusted]) for key in ("start_s", "end_s"))
+        starts_s, ends_s = (self._sensed_s([row[key] for row in trusted]) for key in ("start_s", "end_s"))
         found = []
         for fault in self.injected:
             if fault.kind in KILLERS[source]:
@@ -61,6 +65,12 @@ class Outcome:
                 )
                 found += [(fault, trusted[index]) for index in np.flatnonzero(shared_s > OVERLAP_S)]
         return found
+
+    def _sensed_s(self, times_s: list[float]) -> Floats:
+        """A row's bounds are the IMU's, whichever sensor its slope was taken from, and a fault blurs them."""
+        known_s, given_s = self.toe_offs_s, np.array(times_s)
+        nearest_s = known_s[np.searchsorted((known_s[1:] + known_s[:-1]) / 2, given_s)]
+        return np.where(np.abs(nearest_s - given_s) < SAME_TOE_OFF_S, nearest_s, given_s)
 
     def problems(self, source: str) -> list[str]:
         found = [f"trusted during {fault}: {row}" for fault, row in self.trusted_while_dead(source)]
@@ -88,16 +98,25 @@ def profile_for(source: str) -> Profile:
 
 def long_walk(duration_s: float, random: Random) -> Recording:
     """A round of five minutes that starts and ends standing, over and over."""
-    legs = [Leg(29, slope_deg=random.uniform(-6, 6)) for _ in range(10)]
+    legs = [Leg((LAP_S - 10) / 10, slope_deg=random.uniform(-6, 6)) for _ in range(10)]
     lap = simulate_walk([Leg(5, speed_mps=0), *legs, Leg(5, speed_mps=0)], seed=100)
     rows = round(duration_s * 100)
     columns = {name: np.resize(lap.columns[name], rows) for name in ("strain", *IMU_CHANNELS)}
     return Recording("soak", np.arange(rows) / 100, columns)
 
 
+def toe_offs_s(walk: Recording, profile: Profile, source: str) -> Floats:
+    lap = walk.between(0, LAP_S)
+    names = ("strain",) if source == "strain" else IMU_CHANNELS
+    alone = replace(lap, columns={name: lap.columns[name] for name in names})
+    with warnings.catch_warnings(action="ignore"):
+        times_s = [row["time_s"] for row in replay(alone, profile, per="event") if row["event"] == "toe_off"]
+    return np.concatenate([np.array(times_s) + start_s for start_s in np.arange(0, walk.time_s[-1], LAP_S)])
+
+
 def random_faults(duration_s: float, random: Random) -> list[str]:
     """At times that take no notice of each other, so that some overlap."""
-    kinds = [kind for kind in KINDS if kind not in ("tick-wrap", "nau7802-reset")]
+    kinds = [kind for kind in KINDS if kind not in ("tick-wrap", "nau7802-reset", "ble-disconnected")]
     faults, start_s = [], 0.0
     while (start_s := start_s + random.expovariate(1 / MEAN_PAUSE_S)) < duration_s:
         kind = random.choice(kinds)
@@ -124,8 +143,9 @@ def held_bytes(root: object) -> int:
 def soak(duration_s: float, seed: int = 0, source: str = "strain") -> Outcome:
     random = Random(seed)
     walk, faults = long_walk(duration_s, random), random_faults(duration_s, random)
-    outcome, decoder = Outcome([parse_fault(fault) for fault in faults]), Decoder()
-    with closing(LiveTwin(walk, profile_for(source), faults=faults)) as board:
+    profile, decoder = profile_for(source), Decoder()
+    outcome = Outcome([parse_fault(fault) for fault in faults], toe_offs_s(walk, profile, source))
+    with closing(LiveTwin(walk, profile, faults=faults)) as board:
         board.write(request("send", "events status"))
         for _ in range(MEMORY_LOOKS):
             board.advance(duration_s / MEMORY_LOOKS)

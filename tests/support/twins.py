@@ -65,7 +65,9 @@ def heard_in(console, origin_s):
     return SimpleNamespace(
         readings=readings,
         channel=channel,
-        strides=[stride_row("", each.time_s, each.stride) for each in messages if isinstance(each, StrideSeen)],
+        strides=[
+            stride_row("", each.time_s, each.stride) for each in messages if isinstance(each, StrideSeen)
+        ],
         faults=[message for message in messages if isinstance(message, Fault)],
         counts=reports[-1]["faults"],
         hello=[report for report in reports if "sensors" in report][-1:],

@@ -1,10 +1,14 @@
 """What the simulated wearer does for each command when the port is a bare `twin`."""
 
 import zlib
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from surefoot_host._recording import Recording
+
+if TYPE_CHECKING:
+    from surefoot_host._wearer import Walker
 
 _SPARE_S = 3.0  # for the firmware to start and to answer
 _STILL_S = 30.0
@@ -18,11 +22,12 @@ def walking(seconds: float, slope_deg: float, speed_mps: float, terrain: str | N
     return simulate_walk([leg], rate_hz=200, seed=zlib.crc32(name.encode()))
 
 
-def hill() -> Recording:
-    from surefoot_host._wearer import Leg, simulate_walk
+def hill() -> "Walker":
+    """A wearer and not a recording, so that an ankle servo in the wiring is felt."""
+    from surefoot_host._wearer import Leg, Walker
 
     legs = [Leg(12, slope_deg) for slope_deg in (0, 4, 0, -4, 0)]
-    return simulate_walk([Leg(2, speed_mps=0), *legs], rate_hz=200, seed=1)
+    return Walker([Leg(2, speed_mps=0), *legs], rate_hz=200, seed=1)
 
 
 def standing() -> Recording:

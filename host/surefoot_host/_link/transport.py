@@ -2,14 +2,17 @@
 
 import time
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from surefoot_host._errors import SurefootError
 from surefoot_host._recording import Recording
 
+if TYPE_CHECKING:
+    from surefoot_host._wearer import Walker
+
 READ_WAIT_S = 0.05
 
-Scene = Callable[[], Recording]  # what the sensors of a bare `twin` are to feel
+Scene = Callable[[], "Recording | Walker"]  # what the sensors of a bare `twin` are to feel
 
 
 class LinkLost(SurefootError):

@@ -20,7 +20,7 @@ from surefoot_host._twin.live import LEAD_IN_S, choose_wiring
 from surefoot_host._twin.rig import Rig
 from surefoot_host._twin.signals import Signals
 
-_VIRTUAL_ONLY = ("usb-blocked", "tick-wrap")
+_VIRTUAL_ONLY = ("usb-blocked", "ble-disconnected", "tick-wrap")
 _FIRST_ADC_PIN = 26
 _I2C_BYTE_NS = 22_500  # nine bits at 400 kHz
 _LOOK_US = 5000  # at an HX711's line, which a fault may change at any time
@@ -47,7 +47,7 @@ class EmulatedTwin:
                 raise SurefootError(f"--fault {fault.kind} cannot be injected together with --firmware.")
         self.signals = signals = Signals(recording)
         self.origin_s = signals.start_s - LEAD_IN_S
-        self.wiring = {"watchdog": {}} | choose_wiring(signals, wiring)
+        self.wiring: Wiring = {"watchdog": {}} | choose_wiring(signals, wiring)
         self.emulator = emulator = Emulator(firmware)
         self._faults = Schedule(injections, self.origin_s)
         self._started_us: int | None = None

@@ -21,6 +21,7 @@ KINDS = {
     "nau7802-reset": 0.0,
     "stall": 0.4,
     "usb-blocked": 5.0,
+    "ble-disconnected": 2.0,
     "tick-wrap": 0.0,
 }
 _NUMBER = r"\d+\.?\d*|\.\d+"

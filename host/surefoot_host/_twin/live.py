@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from surefoot_device import _firmware, _store
+from surefoot_device._link.ble import RadioPort
 from surefoot_device._outputs import check_outputs
 from surefoot_device._wiring import WiringError
 from surefoot_host._errors import SurefootError
@@ -13,10 +14,11 @@ from surefoot_host._files import StrPath
 from surefoot_host._install.wirings import Wiring, load_wiring
 from surefoot_host._profiles import Profile, as_profile, save_profile
 from surefoot_host._recording import Recording
+from surefoot_host._twin.chips.radio import Radio
 from surefoot_host._twin.faults import Schedule, parse_fault
 from surefoot_host._twin.rig import Rig, adapted, wiring_for
 from surefoot_host._twin.signals import Signals
-from surefoot_host._twin.virtual_pico import VirtualClock, VirtualPico
+from surefoot_host._twin.virtual_pico import VirtualClock, VirtualPico, load_with_modules
 
 if TYPE_CHECKING:
     from surefoot_host._wearer import Walker
@@ -30,6 +32,7 @@ class LiveTwin:
 
     The wiring is `wiring`, or else the folder's, or else a chip for each channel of the source.
     An ankle servo in the wiring moves a Walker's ankle. The board's clock starts at `origin_s`.
+    With a `ble-disconnected` among the faults, `read` and `write` go over Bluetooth and not the console.
     """
 
     def __init__(
@@ -47,11 +50,11 @@ class LiveTwin:
         self.signals = signals = Signals(source)
         self.origin_s = signals.start_s - LEAD_IN_S
         self.wiring = choose_wiring(signals, wiring, root)
-        schedule = Schedule(map(parse_fault, faults), self.origin_s)
+        injections = [parse_fault(fault) for fault in faults]
+        schedule = Schedule(injections, self.origin_s)
         self._clock = clock = VirtualClock(schedule)
-        self.pico = VirtualPico(
-            clock, schedule, Rig(self.wiring, signals, clock.read_us, schedule, self.origin_s, imu)
-        )
+        self.rig = Rig(self.wiring, signals, clock.read_us, schedule, self.origin_s, imu)
+        self.pico = VirtualPico(clock, schedule, self.rig)
         self._scratch = TemporaryDirectory(prefix="surefoot-twin-")
         try:
             if profile := as_profile(profile):
@@ -61,6 +64,12 @@ class LiveTwin:
             self._scratch.cleanup()
             raise SurefootError(f"The twin's firmware refused to start: {error}.") from error
         self._servo = check_outputs(self.wiring).get("ankle") if signals.walker else None
+        self._radio = None
+        if any(fault.kind == "ble-disconnected" for fault in injections):
+            self._radio = Radio(clock.read_us, schedule)
+            layer = load_with_modules("surefoot_device._link.ble_micropython", {"bluetooth": self._radio})
+            RadioPort(layer.MicroPythonRadio("Surefoot"), self.loop.telemetry)
+        self._link = self._radio or self.pico.usb
 
     @property
     def time_s(self) -> float:
@@ -75,22 +84,23 @@ class LiveTwin:
         """Run the firmware for this long, or a few milliseconds more."""
         clock, step = self._clock, self.loop.step
         end_us = clock.now_us + seconds * 1e6
+        servo, walker = self._servo, self.signals.walker
         while clock.now_us < end_us:
             step()
-            if self._servo and self.signals.walker:
-                pulse_us = self.pico.duties[self._servo["pin"]] / 0xFFFF * _SERVO_PERIOD_US
-                self.signals.walker.ankle_deg = (pulse_us - self._servo["neutral_us"]) / self._servo[
-                    "us_per_deg"
-                ]
+            if self._radio:
+                self._radio.exchange()
+            if servo and walker:
+                pulse_us = self.pico.duties[servo["pin"]] / 0xFFFF * _SERVO_PERIOD_US
+                walker.ankle_deg = (pulse_us - servo["neutral_us"]) / servo["us_per_deg"]
 
     def read(self) -> bytes:
         """What the firmware has written to its console since the last call."""
-        data = bytes(self.pico.usb.to_host)
-        self.pico.usb.to_host.clear()
+        data = bytes(self._link.to_host)
+        self._link.to_host.clear()
         return data
 
     def write(self, data: bytes) -> None:
-        self.pico.usb.to_board += data
+        self._link.to_board += data
 
     def close(self) -> None:
         """Stop the firmware as Ctrl-C would. Its last lines can still be read."""

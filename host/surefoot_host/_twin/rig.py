@@ -48,7 +48,10 @@ def adapted(wiring: Wiring, signals: Signals) -> Wiring:
             channel.update(_gauge(channel["chip"], *signals.span(name)))
     if wiring.get("outputs", {}).pop("hook", None):
         warn("the twin does not run the wiring's output hook, which may drive real hardware.")
-    wiring.pop("bluetooth", None)  # the twin has no radio
+    if not signals.walker and wiring.get("outputs", {}).pop("ankle", None):
+        # The firmware would add its angle to a slope that never felt it.
+        warn("a recording cannot feel the ankle's servo, so the twin leaves that out of the wiring.")
+    wiring.pop("bluetooth", None)  # the laptop's Python has no `bluetooth` to import
     return wiring
 
 
@@ -94,6 +97,18 @@ class Rig:
             family, address, identity = IMU_MODELS[imu]
             axes = [self._input(name, 0, 1) if name in signals else _still for name in IMU_CHANNELS]
             self.bus.chips[address] = family(clock, faults, axes, identity)
+
+    def feels(self, fault: str) -> bool:
+        """Whether this kind of fault has anything here to act on."""
+        on_bus = self.bus.chips.keys()
+        victims = {
+            "hx711": self.hx711s,
+            "nau7802": ADDRESS in on_bus,
+            "bridge": self.hx711s or ADDRESS in on_bus or any(adc.is_bridge for adc in self.adcs.values()),
+            "i2c": on_bus,
+            "imu": on_bus - {ADDRESS},
+        }
+        return bool(victims.get(fault.partition("-")[0], True))
 
     def _input(self, name: str, zero: float, scale: float) -> Input:
         signal, origin_s = self._signals.signal(name), self._origin_s

@@ -15,8 +15,9 @@ from surefoot_host._reading import Files, ReadOptions, expand, read_recording
 from surefoot_host._recording import Recording
 from surefoot_host._replay import profile_for
 from surefoot_host._results import Row, check_per, event_row, sample_row, stride_row
-from surefoot_host._twin.faults import parse_fault
+from surefoot_host._twin.faults import Injection, parse_fault
 from surefoot_host._twin.live import LiveTwin
+from surefoot_host._twin.rig import Rig
 
 _RUN_ON_S = 0.6  # the last stride is reported a little after it ends
 _SLICE_S = 0.5
@@ -26,6 +27,7 @@ class Twin(Protocol):
     """The virtual Pico, or the emulated one."""
 
     origin_s: float
+    rig: Rig
 
     @property
     def time_s(self) -> float: ...
@@ -52,14 +54,10 @@ def twin(
     """
     check_per(per)
     faults = [faults] if isinstance(faults, str) else list(faults)
-    starts_s = [parse_fault(fault).start_s for fault in faults]
+    injections = {fault: parse_fault(fault) for fault in faults}
     profile = as_profile(profile)
     for source in expand(files):
         recording = read_recording(source, **options)
-        first_s, last_s = recording.time_s[[0, -1]]
-        for fault, start_s in zip(faults, starts_s, strict=True):
-            if not first_s <= start_s <= last_s:
-                warn(f"--fault {fault} starts outside {recording.name} ({first_s:g} to {last_s:g} s).")
         installed = profile_for(profile, recording)
         board: Twin
         if firmware is None:
@@ -69,7 +67,18 @@ def twin(
 
             board = EmulatedTwin(firmware, recording, installed, wiring=wiring, faults=faults)
         with closing(board):
+            _warn_of_idle_faults(injections, recording, board.rig)
             yield from rows_of(board, recording, per)
+
+
+def _warn_of_idle_faults(injections: dict[str, Injection], recording: Recording, rig: Rig) -> None:
+    """Or the rows would look like those of a firmware that shrugged the fault off."""
+    first_s, last_s = recording.time_s[[0, -1]]
+    for text, fault in injections.items():
+        if not first_s <= fault.start_s <= last_s:
+            warn(f"--fault {text} starts outside {recording.name} ({first_s:g} to {last_s:g} s).")
+        elif not rig.feels(fault.kind):
+            warn(f"--fault {text}: with {recording.name}, the twin has no chip that it would affect.")
 
 
 def rows_of(board: Twin, recording: Recording, per: str = "stride") -> Iterator[Row]:

@@ -36,6 +36,7 @@ def assert_recovers(heard, length_s):
         ("hx711", "hx711-glitch", 0, "hx711-glitch"),
         ("hx711", "hx711-slow", 3, "hx711-slow"),
         ("hx711", "bridge-railed", 0.1, "bridge-railed"),
+        ("hx711", "bridge-railed", 2, "bridge-railed"),
         ("hx711", "bridge-railed", 6, "bridge-railed"),
         ("hx711", "stall", 0.08, "stall"),
         ("hx711", "stall", 0.4, "stall"),
@@ -49,7 +50,7 @@ def test_strain_faults(chip, kind, length_s, name):
     faults = [f"{kind}@{START_S}+{length_s}"]
     heard = listen(LiveTwin(walk(10 + length_s), slope_profile(), wiring=STRAIN_ON[chip], faults=faults))
     assert heard.counts == {name: 1}
-    assert START_S <= heard.faults[0].time_s < START_S + 0.7
+    assert START_S - 0.02 < heard.faults[0].time_s < START_S + 0.7  # it bears the last sample's time
     assert_recovers(heard, length_s)
 
 
@@ -103,10 +104,22 @@ def test_an_unread_port_stalls_the_loop_once_at_most():
     assert heard.strides[-1]["slope_trusted"]
 
 
+@pytest.mark.parametrize("length_s", [0, 3])
+def test_a_lost_radio_link_costs_lines_and_never_a_reading(length_s):
+    over_usb = listen(LiveTwin(walk(13), slope_profile()), "events status")
+    board = LiveTwin(walk(13), slope_profile(), faults=[f"ble-disconnected@{START_S}+{length_s}"])
+    heard = listen(board, "events status")
+    assert heard.counts == {"ble-disconnected": 1} and heard.decoder.lost
+    late = [row for row in heard.strides if row["end_s"] > 9]
+    assert len(late) >= 3 and all(row in over_usb.strides for row in late)
+
+
 def test_a_short_soak():
     outcome = soak.soak(300, seed=1)
     assert len(outcome.injected) > 10 and len(outcome.strides) > 150
     assert not outcome.problems("strain")
-    dead = next(fault for fault in outcome.injected if fault.kind in soak.KILLERS["strain"] and fault.length_s)
+    dead = next(
+        fault for fault in outcome.injected if fault.kind in soak.KILLERS["strain"] and fault.length_s
+    )
     outcome.strides.append({"slope_trusted": True, "start_s": dead.start_s - 1, "end_s": dead.start_s + 1})
     assert outcome.problems("strain")  # the soak would notice

@@ -31,12 +31,12 @@ def test_the_clock_may_wrap_at_any_moment():
 
 
 def test_thirty_days_of_uptime_change_nothing():
-    """The days pass as stalls of 15 minutes, so that the firmware's own counters live through them."""
+    """The days pass as stalls of 5 minutes, so that the firmware's own counters live through them."""
     recording = walk(8)
     from_boot = results(listen(LiveTwin(recording, slope_profile())))
     board = LiveTwin(recording, slope_profile())
-    for _ in range(30 * 96):
-        board.pico.clock.uptime_us += DAY_US // 96
+    for _ in range(30 * 288):
+        board.pico.clock.uptime_us += DAY_US // 288
         board.loop.step()
     assert board.loop.telemetry.uptime.seconds == 30 * 86_400
     later = results(listen(board))
@@ -81,7 +81,8 @@ def test_stopping_applies_the_brake_and_stops_the_watchdog(pico, tmp_path, monke
     if stop is KeyboardInterrupt:
         _firmware.run_on(pico.open_board(str(tmp_path)))
     else:
-        pytest.raises(stop, _firmware.run_on, pico.open_board(str(tmp_path)))
+        with pytest.raises(stop):
+            _firmware.run_on(pico.open_board(str(tmp_path)))
     assert pico.duties[BRAKE_PIN] == FULL and not pico.watchdog_running
 
 

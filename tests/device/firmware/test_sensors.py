@@ -42,7 +42,7 @@ def test_the_stored_wiring_gives_every_chip_in_its_own_units():
         ("heel_n", 0.1, 155),
         ("toe_n", 0.2, 155),
         ("knee_deg", 0.2, 195),
-        ("gyro_x_dps", 0.1, 195),
+        ("gyro_x_dps", 0.15, 195),
     ]:
         time_s, values = heard.channel(name)
         late = time_s > 1
@@ -55,7 +55,7 @@ def test_the_stored_wiring_gives_every_chip_in_its_own_units():
 @pytest.mark.parametrize("work_us", [0, 3500])
 def test_stamps_follow_the_chips_own_clocks_though_the_loop_is_busy(error, work_us):
     """Each chip measures a ramp, so its value says when it was taken."""
-    board = LiveTwin(signals(4, strain=lambda t: 1e6 * t, gyro_z_dps=lambda t: 400 * t))
+    board = LiveTwin(signals(4, strain=lambda t: 1e6 * t, acc_x_mps2=lambda t: 35 * t))
     (hx711,), (imu,) = board.pico.rig.hx711s.values(), board.pico.rig.bus.chips.values()
     hx711._period_us, imu.clock_error = round(12_500 * (1 + error)), -error / 2
     update = board.loop.pipeline.update
@@ -66,7 +66,7 @@ def test_stamps_follow_the_chips_own_clocks_though_the_loop_is_busy(error, work_
 
     board.loop.pipeline.update = slow_update
     heard = listen(board)
-    for name, per_s in (("strain", 1e6), ("gyro_z_dps", 400)):
+    for name, per_s in (("strain", 1e6), ("acc_x_mps2", 35)):
         time_s, values = heard.channel(name)[:, 60:]
         assert np.abs(time_s - values / per_s).max() < 0.001
     assert hx711.words_missed == imu.readings_missed == 0

@@ -19,7 +19,9 @@ def column(rows, name):
 
 def in_units(recording, gain, offset, start_s=0.0):
     strain = recording.columns["strain"] * gain + offset
-    return replace(recording, time_s=recording.time_s + start_s, columns=recording.columns | {"strain": strain})
+    return replace(
+        recording, time_s=recording.time_s + start_s, columns=recording.columns | {"strain": strain}
+    )
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -33,7 +35,9 @@ def in_units(recording, gain, offset, start_s=0.0):
     ],
 )
 def test_slopes_are_replays_in_any_unit_and_on_the_recordings_clock(gain, offset, chip):
-    walks = [in_units(walk(25, ("strain", "slope_deg"), slope, 6 + slope), gain, offset) for slope in (-6, 0, 6)]
+    walks = [
+        in_units(walk(25, ("strain", "slope_deg"), slope, 6 + slope), gain, offset) for slope in (-6, 0, 6)
+    ]
     profile = fit(walks, report=False).profile
     recording = in_units(walk(12), gain, offset, start_s=1.7e9)
     expected = list(replay(recording, profile))[-7:]
@@ -72,7 +76,9 @@ def test_a_gap_in_the_recording_is_not_smoothed_over():
 
 def test_a_recording_at_ten_samples_a_second_is_not_passed_off_as_eighty():
     recording = walk(8)
-    slow = replace(recording, time_s=recording.time_s[::10], columns={"strain": recording.columns["strain"][::10]})
+    slow = replace(
+        recording, time_s=recording.time_s[::10], columns={"strain": recording.columns["strain"][::10]}
+    )
     with pytest.warns(SurefootWarning) as warned:
         assert not any(column(twin(slow, slope_profile()), "slope_trusted"))
     assert any("hx711-slow" in str(warning.message) for warning in warned)
@@ -94,6 +100,12 @@ def test_the_servo_moves_a_walkers_ankle_and_so_its_strain():
     for recording, matches in ((walker.recording(), True), (level, False)):
         expected = np.interp(time_s, recording.time_s, recording.columns["strain"])
         assert (np.abs(strain - expected).max() < 5000) == matches
+
+
+def test_a_servo_that_a_recording_cannot_feel_is_not_added_to_the_slope():
+    with pytest.warns(SurefootWarning, match="servo"):
+        rows = list(twin(walk(14), slope_profile(), wiring=wiring(outputs={"ankle": {"pin": 14}})))
+    assert rows[-1]["ankle_deg"] > 1 and rows[-1]["slope_smooth_deg"] == pytest.approx(3, abs=1.5)
 
 
 def test_a_wirings_hook_is_not_run():
@@ -128,10 +140,12 @@ class TestCommand:
         done = cli("twin", "walk.csv", "--fault", fault)
         assert done.code == 0 and said in done.err
 
-    def test_the_recording_is_never_overwritten(self, cli, tmp_path):
-        before = (tmp_path / "walk.csv").read_bytes()
-        assert cli("twin", "walk.csv", "-o", "walk.csv").code == 1
-        assert (tmp_path / "walk.csv").read_bytes() == before
+    @pytest.mark.parametrize("name", ["walk.csv", "profile.json"])
+    def test_an_input_is_never_overwritten(self, cli, tmp_path, name):
+        before = (tmp_path / name).read_bytes()
+        done = cli("twin", "walk.csv", "--profile", "profile.json", "-o", name)
+        assert done.code == 1 and "being read" in done.err
+        assert (tmp_path / name).read_bytes() == before
 
     @pytest.mark.parametrize(
         ("arguments", "said"),

@@ -21,8 +21,8 @@ def command(
         typer.Option(
             metavar="KIND@START_S[+LENGTH_S]",
             help="Inject a fault: hx711-unplugged, hx711-low, hx711-floating, hx711-glitch, hx711-slow, "
-            "bridge-railed, i2c-error, imu-reset, imu-clipping, nau7802-reset, stall, usb-blocked "
-            "or tick-wrap.",
+            "bridge-railed, i2c-error, imu-reset, imu-clipping, nau7802-reset, stall, usb-blocked, "
+            "ble-disconnected or tick-wrap.",
         ),
     ] = None,
     wiring: Annotated[
@@ -36,8 +36,15 @@ def command(
     **reading: Any,
 ) -> None:
     """Run the firmware on simulated chips, over recordings."""
+    from surefoot_host._errors import warn
+    from surefoot_host._files import protect_inputs
+    from surefoot_host._reading import expand
     from surefoot_host._results import write_rows
     from surefoot_host._twin import twin
 
-    rows = twin(files, profile, per=per, faults=fault or (), wiring=wiring, firmware=firmware, **reading)
-    write_rows(rows, per, output)
+    sources = list(expand(files))
+    if output:
+        protect_inputs(output, [*sources, profile, wiring, firmware])
+    rows = twin(sources, profile, per=per, faults=fault or (), wiring=wiring, firmware=firmware, **reading)
+    if not write_rows(rows, per, output):
+        warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")

@@ -16,14 +16,14 @@ class AdcChip:
         self._clock = clock
         self._faults = faults
         self._counts = counts
-        self._is_bridge = is_bridge
+        self.is_bridge = is_bridge
         self._random = Random(seed)
 
     def code(self) -> int:
         now_us = self._clock()
         counts = self._counts(now_us)
         # An ADC cannot fall silent, so a gap in the recording has to show as a loose wire.
-        if counts is None or (self._is_bridge and "bridge-railed" in self._faults.at(now_us)):
+        if counts is None or (self.is_bridge and "bridge-railed" in self._faults.at(now_us)):
             return _TOP
         return min(max(round(self._random.gauss(counts * _TOP / 0xFFFF, _NOISE_CODES)), 0), _TOP)
 

@@ -9,6 +9,10 @@ from surefoot_host._twin.faults import Onset, Schedule
 class RegisterChip:
     """A chip that measures on its own clock, and loses its settings in a brown-out."""
 
+    _measures_us: float  # when it next does
+    _unread: bool
+    _read_once: bool
+
     def __init__(self, clock: Clock, faults: Schedule, brown_out: str) -> None:
         self.readings_missed = 0  # overwritten before they were read
         self.readings_taken = 0
