@@ -3,8 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import repeat
+from itertools import groupby, pairwise, repeat
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,10 +25,19 @@ Rows = dict[str, Floats]  # by channel, with LINE; a terrain is its place in TER
 
 _MOST_BAD_SHARE = 0.2  # beyond this it is no accident, and the file is being misunderstood
 _ROWS_TO_COMPARE = 200
+_STRETCH_LINES = 200
 
 
 def take(rows: Rows, which: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Rows:
     return {name: values[which] for name, values in rows.items()}
+
+
+@dataclass
+class _Flaws:
+    """Line numbers, each with its text."""
+
+    misshapen: list[tuple[int, str]] = field(default_factory=list)
+    unreadable: dict[int, list[tuple[int, str]]] = field(default_factory=dict)  # by column
 
 
 class RowReader:
@@ -44,13 +55,31 @@ class RowReader:
             self._drop_if_cut(lines, block.first_line)
         table = self._tidy(lines, block.first_line)
         if table is None:
-            table = self._untidy(lines, block.first_line)
+            table = self._in_stretches(lines, block.first_line)
         if self._at_start and len(table):
             table = self._without_cut_start(table)
             self._at_start = False
         rows = dict(zip([LINE] + [column.channel for column in self._columns], table.T.copy(), strict=True))
         self._blank_impossible_values(rows, lines, block.first_line)
         return rows
+
+    def _in_stretches(self, lines: list[str], first_line: int) -> Floats:
+        """Only the lines around each flaw go cell by cell, which is many times slower."""
+        starts = range(0, len(lines), _STRETCH_LINES)
+        tidy = [self._tidy(lines[at : at + _STRETCH_LINES], first_line + at) for at in starts]
+        flaws = _Flaws()
+        tables = []
+        # Whether a row before a flaw was cut is judged by the rows before it, so they go slowly too.
+        slow = [table is None or following is None for table, following in pairwise([*tidy, tidy[-1]])]
+        for is_slow, group in groupby(zip(starts, tidy, slow, strict=True), key=itemgetter(2)):
+            stretches = list(group)
+            if is_slow:
+                start, end = stretches[0][0], stretches[-1][0] + _STRETCH_LINES
+                tables.append(self._untidy(lines[start:end], first_line + start, flaws))
+            else:
+                tables += [table for _, table, _ in stretches if table is not None]
+        self._report(sum(map(len, tables)), flaws)
+        return np.vstack(tables)
 
     def _tidy(self, lines: list[str], first_line: int) -> Floats | None:
         """None unless every line is blank or a full row of plain numbers."""
@@ -61,13 +90,15 @@ class RowReader:
         text, delimiter = "\n".join(lines), self._layout.delimiter
         special = [c for c in self._columns if c.stamps or c.channel == TERRAIN]
         marks = {column.decimal for column in self._columns if column not in special}
-        if not text or text.isspace() or '"' in text or "#" in text or len(marks) > 1:
+        if not text or text.isspace() or "#" in text or len(marks) > 1:
             return None
         if delimiter == cells.SPACES:
             widths = set(map(len, map(str.split, lines)))
         else:
-            widths = set(map(str.count, lines, repeat(delimiter)))
-        if len(widths) > 1 or not self._layout.fits(cells.split(lines[0], delimiter)):
+            widths = {count + 1 for count in set(map(str.count, lines, repeat(delimiter)))}
+        # The widths differ if a cell holds the delimiter: in quotes, or between a date and its time.
+        first = cells.split(lines[0], delimiter)
+        if widths != {len(first)} or not self._layout.fits(first):
             return None
         if marks == {","}:
             if "." in text or delimiter == ",":
@@ -92,16 +123,15 @@ class RowReader:
                 usecols=[column.index for column in self._columns],
                 converters={column.index: _parser(column) for column in special},
                 comments=None,
+                quotechar='"',
                 ndmin=2,
             )
         except ValueError:
             return None
 
-    def _untidy(self, lines: list[str], first_line: int) -> Floats:
+    def _untidy(self, lines: list[str], first_line: int, flaws: _Flaws) -> Floats:
         layout = self._layout
         table: list[list[float]] = []
-        misshapen: list[int] = []
-        unreadable: dict[int, list[tuple[int, str]]] = {}
         for number, line in enumerate(lines, first_line):
             row = cells.split(line, layout.delimiter)
             if not any(row) or (row[0].startswith(("#", "//")) and not row[0].startswith("#N/A")):
@@ -114,14 +144,13 @@ class RowReader:
                 if table and table[-1][0] == number - 1 and _looks_cut(self._recent.pop(), self._recent):
                     self._dropped(int(table.pop()[0]), lines[number - 1 - first_line])
                 if cells.is_value(row[0]):
-                    misshapen.append(number)
+                    flaws.misshapen.append((number, line))
                 self._not_a_row(number, line)
                 continue
             for at in bad:
-                unreadable.setdefault(at, []).append((number, row[self._columns[at].index]))
+                flaws.unreadable.setdefault(at, []).append((number, row[self._columns[at].index]))
             table.append([number, *values])
             self._recent.append(row)
-        self._report(len(table), [(number, lines[number - first_line]) for number in misshapen], unreadable)
         return np.array(table, dtype=float).reshape(-1, len(self._columns) + 1)
 
     def _values(self, row: list[str]) -> tuple[list[float], list[int]]:
@@ -153,9 +182,8 @@ class RowReader:
     def _dropped(self, number: int, line: str) -> None:
         self._notes.count("lines dropped because they are not whole rows", 1, number, quoted(line))
 
-    def _report(
-        self, kept: int, misshapen: list[tuple[int, str]], unreadable: dict[int, list[tuple[int, str]]]
-    ) -> None:
+    def _report(self, kept: int, flaws: _Flaws) -> None:
+        misshapen = flaws.misshapen
         if len(misshapen) > max(5, _MOST_BAD_SHARE * (kept + len(misshapen))):
             number, line = misshapen[0]
             raise self._notes.error(
@@ -163,7 +191,7 @@ class RowReader:
                 f"nor are {len(misshapen) - 1} more lines. Keep one table in a file.",
                 number,
             )
-        for at, places in unreadable.items():
+        for at, places in flaws.unreadable.items():
             (number, cell), title = places[0], self._columns[at].title
             if len(places) > max(5, _MOST_BAD_SHARE * kept):
                 raise self._notes.error(

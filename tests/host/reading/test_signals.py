@@ -56,3 +56,19 @@ def test_a_sensor_named_once_for_its_three_axes(read):
     recording, _ = read(lines)
     assert recording.columns["acc_y_mps2"] == pytest.approx(np.full(99, 9.80665))
     assert recording.columns["gyro_z_dps"].tolist() == list(range(99))
+
+
+def test_an_unused_date_among_spaces_does_not_shift_the_columns(read):
+    rows = [f"2025-01-31 10:00:00 {at} {at + 1000} {at + 2000}" for at in range(50)]
+    recording, _ = read(["logged count other strain", *rows], rate_hz=100)
+    assert recording.columns["strain"][0] == 2000
+
+
+@pytest.mark.parametrize("cut", [399, 400, 401, 555])
+def test_a_row_cut_by_a_restart_is_dropped_wherever_it_falls(read, cut):
+    rows = [f"{at / 100},{5000 + at}" for at in range(1000)]
+    rows[cut - 1 : cut + 1] = [rows[cut - 1][:-2], "MPY: soft reboot"]
+    recording, _ = read(["time_s,strain", *rows])
+    assert recording.columns["strain"].tolist() == [
+        5000 + at for at in range(1000) if at not in (cut - 1, cut)
+    ]
