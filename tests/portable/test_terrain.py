@@ -93,6 +93,12 @@ def test_a_leg_that_never_lands_loses_both_answers_until_it_rests():
     assert [each.terrain_early == "unknown" for each in strides] == [False, False, True, False]
 
 
+def test_a_shank_that_turns_forward_in_stance_as_on_stairs_has_not_swung_again():
+    dip, forward = [(25, 9.8, -100.0)] * 2, [(25, 9.8, 70.0)] * 10
+    _, known_ms = run(pipeline_with(), list(stride(STAIR))[:39], dip, still(100), forward, stride(STAIR))
+    assert len(known_ms["terrain"]) == 2
+
+
 def test_standing_gives_no_answer():
     pipeline = pipeline_with()
     assert run(pipeline, still(1500)) == ([], {})

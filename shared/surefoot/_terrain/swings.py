@@ -131,7 +131,10 @@ class Swings:
     def _follow_swing(self, gyro_dps: int) -> int:
         self._since_begun += 1
         self._since_ended += 1
-        self._since_push_off = 0 if gyro_dps < _PUSH_OFF_DPS else self._since_push_off + 1
+        if gyro_dps < _PUSH_OFF_DPS and self._since_ended > LANDING_TICKS:  # a landing dips too
+            self._since_push_off = 0
+        else:
+            self._since_push_off += 1
         if not self._open:
             if gyro_dps < SWING_DPS or self._since_ended < _MIN_STANCE_TICKS:
                 return 0
