@@ -11,7 +11,7 @@ def command(
     folder: Annotated[Path, typer.Argument(help="Where to put the recordings.")],
     port: Port = None,
     erase: Annotated[
-        bool, typer.Option("--erase", help="Take each log off the board once it is saved.")
+        bool, typer.Option("--erase", help="Take each log off the board once it is saved. USB only.")
     ] = False,
 ) -> None:
     """Fetch the walks that a board logged by itself."""
