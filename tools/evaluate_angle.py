@@ -1,5 +1,6 @@
 """Shank angle: Surefoot's filters beside vqf and imufusion, on real recordings and in simulation.
 
+`default` is what `replay` gives with no profile.
 Each figure is the RMS error in degrees, less one constant offset, after the first second.
 """
 
@@ -15,9 +16,10 @@ from scipy.spatial.transform import Rotation
 
 from real_data import DATA
 from surefoot._sample import SAGITTAL_CHANNELS
+from surefoot_host import read_recording, replay
 from surefoot_host._angle.scoring import Trial, prepare, rms_less_offset_deg
 from surefoot_host._angle.tuning import as_published, tuned
-from surefoot_host._reading import read_recording
+from surefoot_host._profiles import Profile
 from surefoot_host._recording import Floats, Recording
 from surefoot_host._wearer import Leg, Wearer, simulate_walk
 
@@ -58,8 +60,11 @@ def run_paper(trial: Trial, tune: bool) -> Floats | None:
     return trial.run(tuned("paper", [trial]) if tune else as_published("paper"))[0]
 
 
+def replayed_deg(recording: Recording, profile: Profile | None = None) -> Floats:
+    return np.array([row["angle_deg"] for row in replay(recording, profile, per="sample")], float)
+
+
 METHODS: dict[str, Callable[[Trial], Floats | None]] = {
-    "default": lambda trial: trial.run({})[0],
     "vqf": run_vqf,
     "imufusion": run_imufusion,
     "paper": lambda trial: run_paper(trial, tune=False),
@@ -72,13 +77,13 @@ METHODS: dict[str, Callable[[Trial], Floats | None]] = {
 
 def print_row(title: str, recording: Recording) -> None:
     trial = prepare(recording)
-    angles = {name: method(trial) for name, method in METHODS.items()}
+    angles = {"default": replayed_deg(recording)} | {name: method(trial) for name, method in METHODS.items()}
     rms = {
         name: rms_less_offset_deg([trial.errors_deg(each)])
         for name, each in angles.items()
         if each is not None
     }
-    cells = "".join(f"{rms[name]:10.2f}" if name in rms else f"{'-':>10}" for name in METHODS)
+    cells = "".join(f"{rms[name]:10.2f}" if name in rms else f"{'-':>10}" for name in angles)
     print(f"{title:36}{cells}{rms['default'] / rms['vqf']:10.2f}{trial.run({})[1].mean():10.0%}")
 
 
@@ -106,7 +111,7 @@ def print_hour() -> None:
 
 
 def main() -> None:
-    print(f"{'':36}" + "".join(f"{name:>10}" for name in (*METHODS, "ours/vqf", "trusted")))
+    print(f"{'':36}" + "".join(f"{name:>10}" for name in ("default", *METHODS, "ours/vqf", "trusted")))
     for path in [Path(name) for name in sys.argv[1:]] or sorted((DATA / "angle").glob("*.csv.gz")):
         print_real(path)
     for title, leg in {

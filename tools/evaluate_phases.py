@@ -1,6 +1,7 @@
-"""Scores the gait phase detectors on the real recordings, ours beside the thesis's machine."""
+"""Scores the events and strides that `replay` gives on the real recordings, beside the thesis's machine."""
 
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,14 +9,17 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from real_data import DATA, raw_column
-from surefoot_host._phases import METHODS, Gait, detect
-from surefoot_host._reading import read_recording
+from surefoot_host import read_recording, replay
+from surefoot_host._phases import Gait
+from surefoot_host._phases.detection import TimedEvent
+from surefoot_host._profiles import Profile
 from surefoot_host._recording import Floats, Recording
 
 # The thresholds were chosen on everyone else.
 HELD_OUT = ("healthy_AB933", "healthy_AB940", "severe_AB950", "S04", "S07", "AB07", "AB09", "AB10")
 MATCH_S = 0.15
 SKIP_S = 1.0
+PROFILES: dict[str, Profile | None] = {"default": None, "paper": {"phases": {"method": "paper"}}}
 
 
 @dataclass
@@ -51,6 +55,11 @@ class Score:
         )
 
 
+def replayed(recording: Recording, profile: Profile | None) -> Gait:
+    rows = replay(recording, profile, per="event")
+    return Gait([TimedEvent(row["event"], row["time_s"], row["known_s"]) for row in rows])
+
+
 def labelled_events(path: Path, time_s: Floats) -> dict[str, Floats]:
     phase = np.array(raw_column(path, "ref_phase"))
     swing = np.isin(phase, ("initial_swing", "midswing", "terminal_swing", "swing"))
@@ -79,7 +88,7 @@ def groups_of(path: Path) -> list[str]:
     return ["all", "held out" if person in HELD_OUT else "tuned on", *kind]
 
 
-def show(title: str, rows: Iterable[tuple[Sequence[str], object]]) -> None:
+def show(title: str, rows: Iterable[tuple[tuple[str, ...], object]]) -> None:
     print(f"\n{title}")
     for key, row in sorted(rows, key=lambda item: item[0]):
         print("  " + "".join(part.ljust(13) for part in key), row)
@@ -90,8 +99,8 @@ def score_labels() -> None:
     for path in sorted(DATA.glob("phases_shank/*/*.gz")):
         recording = read_recording(path)
         events = labelled_events(path, recording.time_s)
-        for method in METHODS:
-            gait = detect(recording, {"method": method})
+        for method, profile in PROFILES.items():
+            gait = replayed(recording, profile)
             for name, labels_s in events.items():
                 for group in groups_of(path):
                     score = scores.setdefault((name, method, group), Score())
@@ -104,8 +113,8 @@ def score_foot_switch() -> None:
     for path in sorted(DATA.glob("slope_shank/*/*.gz")):
         recording = read_recording(path)
         labels_s = switch_strikes_s(path, recording.time_s)
-        for method in METHODS:
-            gait = detect(recording, {"method": method})
+        for method, profile in PROFILES.items():
+            gait = replayed(recording, profile)
             for group in groups_of(path) + [path.parent.name] * (method == "default"):
                 score = scores.setdefault((method, group), Score())
                 score.add(gait, "heel_strike", labels_s, recording.time_s[0])
@@ -121,10 +130,10 @@ def score_swings() -> None:
         grass = np.array(raw_column(path, "grass"), dtype=float) > 0
         grounds = np.where(grass, "grass", recording.terrain)[peaks]
         peaks_s = recording.time_s[peaks]
-        for method in METHODS:
+        for method, profile in PROFILES.items():
             held = np.zeros(len(peaks), dtype=bool)
-            for stride in detect(recording, {"method": method}).strides:
-                inside = (peaks_s >= stride.start_s) & (peaks_s < stride.end_s)
+            for stride in replay(recording, profile):
+                inside = (peaks_s >= stride["start_s"]) & (peaks_s < stride["end_s"])
                 held |= inside & (inside.sum() == 1)
             for ground, good in zip(grounds, held, strict=True):
                 for group in (*groups_of(path), str(ground)):
@@ -134,6 +143,7 @@ def score_swings() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     score_labels()
     score_foot_switch()
     score_swings()

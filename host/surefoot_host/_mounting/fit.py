@@ -8,7 +8,14 @@ import numpy as np
 from surefoot._sample import IMU_CHANNELS
 from surefoot_host._fitting.section import CannotFit, NothingToFit, SectionFit, Settings, by_person, rounded
 from surefoot_host._mounting.evidence import GRAVITY_MPS2, Evidence, gather
-from surefoot_host._mounting.geometry import describe, frame_keeping_right, nearest_square, turn_deg, unit
+from surefoot_host._mounting.geometry import (
+    describe,
+    frame_keeping_right,
+    frame_keeping_up,
+    nearest_square,
+    turn_deg,
+    unit,
+)
 from surefoot_host._mounting.turning import with_imu
 from surefoot_host._recording import Floats, Recording
 from surefoot_host._report.blocks import Table
@@ -55,7 +62,9 @@ def _onto_base(evidence: Evidence, lean: dict[str, Any] | None) -> tuple[Floats,
     midstance_mps2, axis = np.array(lean["midstance_mps2"]), np.array(lean["swing_axis"])
     if abs(np.linalg.norm(midstance_mps2) - np.linalg.norm(evidence.midstance_mps2)) > _SAME_OFFSETS_MPS2:
         return square, "the nearest square orientation, since the base's accelerometer had other offsets"
-    matched = frame_keeping_right(midstance_mps2, axis).T @ _walking_frame(evidence)
+    # Gravity leads where it can, since the shank's twist tips the swing axis, and each leg the other way.
+    frame = frame_keeping_up if evidence.calibrated else frame_keeping_right
+    matched = frame(midstance_mps2, axis).T @ frame(evidence.midstance_mps2, evidence.swing_axis)
     return matched, "matching the walk to the base's"
 
 

@@ -109,6 +109,15 @@ def test_several_people_are_turned_squarely_and_a_new_wearer_takes_their_lean(wa
     assert left_over_deg(adapted, ASKEW * lean.inv()) < 8
 
 
+def test_the_other_legs_twist_is_not_taken_for_a_lean(walk):
+    right, left = (
+        replace(walk, columns=walk.columns | {"gyro_y_dps": twist * walk.columns["gyro_z_dps"]})
+        for twist in (0.3, -0.3)
+    )
+    base = {"mounting": fit_mounting([right], Settings()).section}
+    assert left_over_deg(fit_mounting([left], Settings(base=base)), Rotation.identity()) < 8
+
+
 def test_a_lean_is_not_copied_from_an_accelerometer_with_other_offsets(walk):
     base = fit_mounting([strapped(walk, Rotation.identity(), (6, 3, -4))], Settings()).section
     assert left_over_deg(fit_mounting([walk], Settings(base={"mounting": base})), Rotation.identity()) < 1
