@@ -116,7 +116,7 @@ def _gather(motions: Sequence[Motion], walking: Sequence[Mask]) -> Evidence:
     if abs(sign) < _CLEAR_SIGN:
         raise CannotFit("the shank turns alike both ways, so forward is unclear. Add some level walking.")
     midstance_mps2 = unit(np.mean(midstances, axis=0)) * np.mean(np.linalg.norm(midstances, axis=1))
-    if np.linalg.norm(np.cross(midstance_mps2, axis)) < 0.4 * max(np.linalg.norm(midstance_mps2), 5.0):
+    if np.linalg.norm(np.cross(midstance_mps2, axis)) < 0.4 * np.maximum(np.linalg.norm(midstance_mps2), 5.0):
         raise CannotFit(
             "the accelerometer shows no gravity across the axis that the shank swings about. "
             "Is it connected, in m/s2 with gravity left in, and on the same axes as the gyro?"

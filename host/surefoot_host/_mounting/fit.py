@@ -1,6 +1,7 @@
 """The `mounting` section: one wearer's rotation, or the typical lean of several people's sensors."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -86,14 +87,14 @@ def _fit_people(people: dict[str, list[Recording]]) -> SectionFit:
     rotations = [each.rotation() for each in evidence]
     squares = [nearest_square(rotation) for rotation in rotations]
     rows = [
-        [person, describe(square), f"{turn_deg(rotation, square):.0f}"]
+        [Path(person).name, describe(square), f"{turn_deg(rotation, square):.0f}"]
         for person, rotation, square in zip(found, rotations, squares, strict=True)
     ]
     return SectionFit(
         "Mounting",
         {"lean": _lean(evidence, squares)},
         {"people": len(found)},
-        f"{len(people)} people have no one mounting, so this profile expects a sensor in body axes. "
+        f"{len(people)} people share no mounting, so this profile expects a sensor roughly in body axes. "
         "`fit --base` adapts it to any other.",
         warnings + _offset_warnings(evidence),
         lambda: [Table("Each person's sensor", ["Person", "Orientation", "Tilt (deg)"], rows)],

@@ -29,7 +29,8 @@ def frame_keeping_right(up: Floats, right: Floats) -> Floats:
 
 
 def nearest_square(rotation: Floats) -> Floats:
-    return max(SQUARE_ORIENTATIONS, key=lambda square: float(np.sum(square * rotation)))
+    nearest: Floats = max(SQUARE_ORIENTATIONS, key=lambda square: float(np.sum(square * rotation)))
+    return nearest
 
 
 def turn_deg(first: Floats, second: Floats) -> float:

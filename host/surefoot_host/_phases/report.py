@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -72,7 +73,7 @@ def _table(source: Source) -> Table:
     phases = list(summary(source)["shares"])
     groups = [("All", source.cycles())]
     if 1 < len(source.walks) <= _MOST_FILES_LISTED:
-        groups += [(recording.name, _cycles(gait)) for recording, gait in source.walks]
+        groups += [("/".join(Path(each.name).parts[-2:]), _cycles(gait)) for each, gait in source.walks]
     return Table(
         f"Strides from the {source.name}",
         ["Recording", "Strides", "Duration (s)", "Steps a minute", *(p.replace("_", " ") for p in phases)],

@@ -75,11 +75,14 @@ def _rules(model: dict[str, Any], features: list[Feature], names: Names, at: int
 
 
 def _best_pairs(values: Ints, terrains: Ints) -> list[tuple[int, int]]:
-    """The three pairs among the three features whose terrain means lie furthest apart, in spreads."""
+    """The pairs among three features. Each best parts two terrains, the two most alike first."""
     groups = [values[terrains == terrain] for terrain in np.unique(terrains)]
-    between = np.var([group.mean(axis=0) for group in groups], axis=0)
-    within = np.mean([group.var(axis=0) for group in groups], axis=0)
-    return list(combinations(np.argsort(-between / (within + 1))[:3].tolist(), 2))
+    gaps = [
+        (one.mean(axis=0) - other.mean(axis=0)) ** 2 / (one.var(axis=0) + other.var(axis=0) + 1)
+        for one, other in combinations(groups, 2)
+    ]
+    ranks = np.argsort(-np.array(sorted(gaps, key=np.max)), axis=1)
+    return list(combinations(list(dict.fromkeys(ranks.T.ravel().tolist()))[:3], 2))
 
 
 def _draw_pairs(

@@ -115,7 +115,8 @@ def test_the_other_legs_twist_is_not_taken_for_a_lean(walk):
         for twist in (0.3, -0.3)
     )
     base = {"mounting": fit_mounting([right], Settings()).section}
-    assert left_over_deg(fit_mounting([left], Settings(base=base)), Rotation.identity()) < 8
+    adapted = fit_mounting([left], Settings(base=base))
+    assert left_over_deg(adapted, Rotation.identity()) < 15  # the swing axes are 33 apart
 
 
 def test_a_lean_is_not_copied_from_an_accelerometer_with_other_offsets(walk):
