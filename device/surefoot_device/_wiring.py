@@ -41,7 +41,8 @@ def check_wiring(wiring: "Any") -> "Wiring":
         raise WiringError('it is not a Surefoot wiring file, which has "format": "%s"' % FORMAT)
     if wiring.get("version") != VERSION:
         raise WiringError(
-            "it has format version %s and this Surefoot reads %d" % (wiring.get("version"), VERSION)
+            "it has format version %s and this Surefoot reads %d"
+            % (json.dumps(wiring.get("version")), VERSION)
         )
     _check_keys("the file", wiring, ("format", "version", "bluetooth", "log") + _SECTIONS)
     for name in _SECTIONS:
@@ -69,7 +70,9 @@ def check_wiring(wiring: "Any") -> "Wiring":
 def _check_channel(name: str, channel: "Any", users: "dict[Any, str]") -> None:
     chip = channel.get("chip") if isinstance(channel, dict) else None
     if not isinstance(chip, str) or chip not in _PINS_OF_CHIP:
-        raise WiringError("%s needs a chip, one of: %s" % (name, ", ".join(sorted(_PINS_OF_CHIP))))
+        raise WiringError(
+            "%s needs a chip, in lower case, one of: %s" % (name, ", ".join(sorted(_PINS_OF_CHIP)))
+        )
     _check_keys(name, channel, ("chip", "zero", "scale") + _PINS_OF_CHIP[chip])
     for key in _PINS_OF_CHIP[chip]:
         _claim(users, name, channel, key)

@@ -31,6 +31,7 @@ def test_refusals_name_the_cause():
     assert "not complete JSON" in message_of(WiringError, parse_wiring, '{"format": ')
     assert "not a Surefoot wiring" in message_of(WiringError, parse_wiring, "[]")
     assert "version 2" in refusal(version=2)
+    assert 'version "1"' in refusal(version="1")
     assert '"chanels"' in refusal(chanels={})
     assert '"stain"' in refusal(channels={"stain": hx711})
     assert "needs a chip" in refusal(channels={"strain": {"chip": "hx712"}})

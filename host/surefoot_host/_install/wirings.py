@@ -7,7 +7,7 @@ from typing import Any
 
 from surefoot_device._outputs import check_outputs
 from surefoot_device._presets import PRESETS, preset
-from surefoot_device._wiring import WiringError, parse_wiring
+from surefoot_device._wiring import WiringError, check_wiring
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath
 
@@ -42,7 +42,13 @@ def _wiring_in(data: bytes) -> Wiring:
 
 
 def checked_wiring(text: str) -> Wiring:
-    wiring = parse_wiring(text)
+    try:
+        wiring: Wiring = json.loads(text)
+    except json.JSONDecodeError as error:  # unlike a board, this computer can say where
+        raise WiringError(f"it is not complete JSON (line {error.lineno}, column {error.colno})") from error
+    except ValueError:
+        raise WiringError("it has a number that is too long") from None
+    check_wiring(wiring)
     check_outputs(wiring)
     return wiring
 

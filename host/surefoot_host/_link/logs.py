@@ -59,7 +59,7 @@ def _fetch(session: Session, number: int, size: int, advance: Callable[[float], 
 def save_log(data: bytes, folder: Path, stem: str) -> Walk | None:
     """Writes a log as a recording under a free name, unless the same recording is there already."""
     decoder = Decoder()
-    pieces = [(decoder.feed(line), decoder.lost) for line in data.splitlines(keepends=True)]
+    pieces = [(decoder.feed(line), decoder.lost) for line in (data + b"\n").splitlines(keepends=True)]
     messages = [message for piece, _ in pieces for message in piece]
     seen = {name for message in messages if isinstance(message, Reading) for name in message.values}
     if not seen:

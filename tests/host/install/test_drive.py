@@ -168,3 +168,9 @@ def test_a_servo_and_a_brake_cannot_share_a_picos_pwm_slice(drive, cli, tmp_path
         refused,
         not refused,
     )
+
+
+def test_a_slip_in_a_typed_wiring_is_located(drive, cli, tmp_path):
+    (tmp_path / "wiring.json").write_text('{\n"format": "surefoot-wiring",\n"version" 1}')
+    result = cli("flash", "--port", drive, "--wiring", tmp_path / "wiring.json")
+    assert result.code == 1 and "line 3, column 11" in result.err
