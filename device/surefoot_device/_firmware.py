@@ -1,7 +1,9 @@
 """Starting and stopping: the joints are made safe before anything else, and after everything."""
 
+import sys
+
 from surefoot_device import _store
-from surefoot_device._wiring import WiringError, parse_wiring
+from surefoot_device._wiring import WiringError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,6 +35,8 @@ def run_on(board: "Board") -> None:
 
 
 def read_wiring(board: "Board") -> "Wiring":
+    from surefoot_device._wiring import parse_wiring
+
     path = _store.path_of(board.root, _store.WIRING)
     if not _store.exists(path):
         from surefoot_device._presets import default_wiring
@@ -60,6 +64,8 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
         pipeline, sections = _load_pipeline(board, sensors, outputs)
         chips = {sensor.name: sensor.driver.chip for sensor in sensors}
         telemetry = _open_telemetry(board, wiring, sections, chips)
+        del open_sensors
+        _unload("_wiring", "_presets", "_sensors")
         loop = Loop(
             board, sensors, pipeline, lambda: _load_pipeline(board, sensors, outputs)[0], telemetry, outputs
         )
@@ -70,12 +76,23 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
     return loop
 
 
+def _unload(*names: str) -> None:
+    """Give a board back the memory of modules that only starting needs."""
+    if sys.implementation.name != "cpython":
+        for name in names:
+            if sys.modules.pop("surefoot_device." + name, None):
+                delattr(sys.modules["surefoot_device"], name)
+
+
 def _safe_outputs(board: "Board", wiring: "Wiring") -> "Outputs | None":
     if "outputs" not in wiring:
         return None
     from surefoot_device._outputs import Outputs
 
-    outputs = Outputs(board, wiring)
+    try:
+        outputs = Outputs(board, wiring)
+    except (ValueError, TypeError) as error:
+        raise error if isinstance(error, WiringError) else WiringError("an output cannot start (%s)" % error)
     outputs.safe()
     return outputs
 

@@ -25,6 +25,7 @@ _HOMES = {
     "pull": "_link.logs",
     "track": "_video",
     "sensors": "_terrain.sensors",
+    "bench": "_bench",
 }
 
 

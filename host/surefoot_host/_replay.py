@@ -1,6 +1,6 @@
 """Running the core over recordings, exactly as a board would have."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Unpack
 
@@ -11,7 +11,6 @@ from surefoot_host._files import StrPath
 from surefoot_host._fitting.section import CannotFit
 from surefoot_host._mounting import axes_warning
 from surefoot_host._profiles import Profile, as_profile
-from surefoot_host._progress import progress
 from surefoot_host._reading import Files, ReadOptions, expand, stream_recording
 from surefoot_host._recording import Recording, samples
 from surefoot_host._results import Row, check_per, event_row, sample_row, stride_row
@@ -72,7 +71,7 @@ def _replay_one(pieces: Iterator[Recording], profile: Profile, per: str) -> Iter
     name = start[0].name
     pipeline = Pipeline(profile_for(profile, *start))
     now_s = 0.0
-    for now_s, sample in samples(_with_progress(name, chain(start, pieces))):
+    for now_s, sample in samples(chain(start, pieces)):
         stride = pipeline.update(sample)
         if per == "sample":
             yield sample_row(name, now_s, pipeline)
@@ -92,10 +91,3 @@ def _look_ahead(pieces: Iterator[Recording]) -> Sequence[Recording]:
         if not len(piece.time_s) or piece.time_s[-1] - start[0].time_s[0] > _LOOK_AHEAD_S:
             break
     return start
-
-
-def _with_progress(name: str, pieces: Iterable[Recording]) -> Iterator[Recording]:
-    with progress(name, None) as advance:
-        for piece in pieces:
-            yield piece
-            advance(len(piece.time_s))

@@ -34,7 +34,7 @@ class Assembler:
         """Let time pass. Due before each `add` and `take`."""
         self._covered_ago_us = min(self._covered_ago_us + dt_us, MAX_DT_US)
         for draft in (self.draft, self._ready):
-            if draft:
+            if draft is not None:
                 draft.stride.start_ago_us += dt_us
                 draft.stride.end_ago_us += dt_us
                 draft.waited_us += dt_us
@@ -73,7 +73,7 @@ class Assembler:
 
     @property
     def waiting(self) -> bool:
-        return bool(self.draft or self._ready)
+        return self.draft is not None or self._ready is not None
 
     def take(self, expected: int, working: bool, mid_stride: bool) -> Draft | None:
         """The next stride that is complete: all `expected` stages have spoken, or none is still `working`."""

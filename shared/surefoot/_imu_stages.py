@@ -1,12 +1,13 @@
 """Everything that feeds on the IMU: mounting, phases, angle, slope and terrain."""
 
 from surefoot._angle import make_filter
-from surefoot._mounting import Mounting
 from surefoot._phases import make_imu_phases
 from surefoot._terrain import reconcile
+from surefoot._vectors import fastest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     from surefoot._results import Stride
@@ -24,8 +25,8 @@ class ImuStages:
     def __init__(
         self, sections: "dict[str, Any]", slope: "dict[str, Any] | None", terrain: "dict[str, Any] | None"
     ) -> None:
-        mounting = sections.get("mounting")
-        self._mounting = Mounting(mounting) if mounting and mounting.get("rotation") else None
+        rows = sections.get("mounting", {}).get("rotation")
+        self._rotation = fastest()[0](rows) if rows else None
         self.phases = make_imu_phases(sections.get("phases"))
         self.angle = make_filter(sections.get("angle"))
         self.slope: ImuEstimator | None = None
@@ -51,16 +52,17 @@ class ImuStages:
         az, gx, gy = sample.acc_z_mps2, sample.gyro_x_dps, sample.gyro_y_dps
         if az is None or gx is None or gy is None:
             az = gx = gy = 0.0
-            if self.slope and self.slope.all_axes:
+            if self.slope is not None and self.slope.all_axes:
                 self.slope.cutter.spoil("missing_axes")
-        if self._mounting:
-            ax, ay, az = self._mounting.rotate(ax, ay, az)
-            gx, gy, gz = self._mounting.rotate(gx, gy, gz)
+        if self._rotation is None:
+            axes: Sequence[float] = (ax, ay, az, gx, gy, gz)
+        else:
+            ax, ay, az, gx, gy, gz = axes = self._rotation.turn(ax, ay, az, gx, gy, gz)
         self.event = self.phases.update(dt_us, ax, ay, az, gx, gy, gz)
         self.angle.update(dt_us, ax, ay, az, gx, gy, gz, stance)
-        if self.slope:
-            self.cycle = self.slope.update(dt_us, (ax, ay, az, gx, gy, gz))
-        if self._terrain:
+        if self.slope is not None:
+            self.cycle = self.slope.update(dt_us, axes)
+        if self._terrain is not None:
             self.answer = self._terrain.update(dt_us, ax, ay, az, gx, gy, gz)
         return True
 

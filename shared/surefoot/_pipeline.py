@@ -61,6 +61,7 @@ class Pipeline:
         self._toe_n: float | None = None
         self._underfoot: str | None = None  # the latest word on the terrain, for the knee
         self._ankle_told = False
+        self._look_for_stride = False  # set when a stage has spoken, and now and then while one is awaited
         profile = profile or {}
         self._sections: dict[str, Any] = {
             name: profile[name] for name in ("phases", "angle", "mounting") if name in profile
@@ -105,14 +106,17 @@ class Pipeline:
 
     def update(self, sample: "Sample") -> Stride | None:
         """Returns each stride once it is complete, which is soon after the toe-off that ends it."""
+        # Throughout the sampling path, `is not None` is spelled out: asking an object whether it is true
+        # takes a Pico six times as long.
         dt_us = sample.dt_us
         if not 0 <= dt_us <= MAX_DT_US:
             dt_us = MAX_DT_US
         self._now_us = now_us = (self._now_us + dt_us) & _CLOCK_MASK
         if self.events:
             self.events = []
-        if sample.faults:
-            self._distrust(sample.faults, "sensor_fault")
+        faults = sample.faults
+        if faults:
+            self._distrust(faults, "sensor_fault")
         if sample.clipped:
             self._distrust(sample.clipped, "clipped")
         if (now_us - self._checked_at_us) & _CLOCK_MASK > _CHECK_EVERY_US:
@@ -122,16 +126,16 @@ class Pipeline:
             event = self._take_imu(sample)
         if sample.heel_n is not None or sample.toe_n is not None:
             event = self._take_foot(sample) or event
-        if sample.strain is not None and self._strain and not sample.faults & STRAIN:
+        if sample.strain is not None and self._strain is not None and not faults & STRAIN:
             self._take_strain(self._strain, sample.strain)
-        stride = self._next_stride() if self._assembler.waiting else None
-        ankle, knee = self._ankle, self._knee
-        if ankle:
-            ankle.update(dt_us, self._airborne(sample.faults), event)
-            self.ankle_deg = ankle.ankle_deg
-        if knee:
-            knee.update(sample, self.phase if self._alive & IMU else None, self._underfoot)
-            self.knee_state, self.brake = knee.state, knee.brake
+        stride = self._next_stride() if self._look_for_stride else None
+        if self._ankle is not None:
+            self._ankle.update(dt_us, self._airborne(faults), event)
+            self.ankle_deg = self._ankle.ankle_deg
+        if self._knee is not None:
+            self._knee.update(sample, self.phase if self._alive & IMU else None, self._underfoot)
+            self.knee_state = self._knee.state
+            self.brake = self._knee.brake
         return stride
 
     def finish(self) -> list[Stride]:
@@ -145,7 +149,8 @@ class Pipeline:
         return [self._complete(draft) for draft in drafts if draft]
 
     def _since(self, then_us: int) -> int:
-        return min((self._now_us - then_us) & _CLOCK_MASK, MAX_DT_US)
+        since_us = (self._now_us - then_us) & _CLOCK_MASK
+        return since_us if since_us < MAX_DT_US else MAX_DT_US
 
     def _distrust(self, sensors: int, reason: str) -> None:
         if sensors & STRAIN and self._strain:
@@ -155,10 +160,14 @@ class Pipeline:
 
     def _notice_silence(self) -> None:
         """Forget what a silent sensor last said, and keep the clock from lapping old time stamps."""
-        self._checked_at_us = self._now_us
-        self._strain_at_us = self._last_heard(STRAIN, self._strain_at_us)
-        self._imu_at_us = self._last_heard(IMU, self._imu_at_us)
-        self._foot_at_us = self._last_heard(FOOT, self._foot_at_us)
+        self._checked_at_us = now_us = self._now_us
+        self._look_for_stride = self._assembler.waiting
+        if (now_us - self._strain_at_us) & _CLOCK_MASK > _SILENT_US:
+            self._strain_at_us = self._fell_silent(STRAIN, self._strain_at_us)
+        if (now_us - self._imu_at_us) & _CLOCK_MASK > _SILENT_US:
+            self._imu_at_us = self._fell_silent(IMU, self._imu_at_us)
+        if (now_us - self._foot_at_us) & _CLOCK_MASK > _SILENT_US:
+            self._foot_at_us = self._fell_silent(FOOT, self._foot_at_us)
         if not self._alive & IMU:
             self.angle_deg, self.angle_trusted = None, False
             if not self._alive & FOOT:
@@ -168,9 +177,7 @@ class Pipeline:
             self._age()
             self.slope_deg = self._smoother.slope_deg = self.terrain = self.terrain_early = None
 
-    def _last_heard(self, sensor: int, at_us: int) -> int:
-        if (self._now_us - at_us) & _CLOCK_MASK <= _SILENT_US:
-            return at_us
+    def _fell_silent(self, sensor: int, at_us: int) -> int:
         self._alive &= ~sensor
         return (self._now_us - self._since(at_us)) & _CLOCK_MASK
 
@@ -180,7 +187,7 @@ class Pipeline:
         cycle = estimator.update((self._now_us - self._strain_at_us) & _CLOCK_MASK, strain)
         self._strain_at_us = self._now_us
         self._alive |= STRAIN
-        if cycle:
+        if cycle is not None:
             self._take_cycle(STRAIN, estimator, cycle, 0)
         cutter = estimator.cutter
         if cutter.started and not self._alive & (IMU | FOOT):
@@ -188,10 +195,10 @@ class Pipeline:
 
     def _take_imu(self, sample: "Sample") -> str | None:
         imu = self._imu
-        if not imu:
+        if imu is None:
             self._expect(IMU)
             return self._take_imu(sample)
-        stance = self._foot.stance if self._foot and self._alive & FOOT else None
+        stance = self._foot.stance if self._foot is not None and self._alive & FOOT else None
         if not imu.update((self._now_us - self._imu_at_us) & _CLOCK_MASK, sample, stance):
             return None
         self._imu_at_us = self._now_us
@@ -201,20 +208,21 @@ class Pipeline:
         self.angle_trusted = imu.angle.trusted and not sample.faults & IMU
         if imu.event:
             self._take_event(imu.event, imu.phases)
-        if imu.cycle and imu.slope:
+        if imu.cycle is not None and imu.slope is not None:
             self._take_cycle(IMU, imu.slope, imu.cycle, 0)
         if imu.answer:
             self._take_terrain(imu)
         return imu.event
 
     def _take_foot(self, sample: "Sample") -> str | None:
-        self._expect(FOOT)
+        if self._foot is None:
+            self._expect(FOOT)
         if sample.heel_n is not None:
             self._heel_n = sample.heel_n
         if sample.toe_n is not None:
             self._toe_n = sample.toe_n
         foot = self._foot
-        if not foot or self._heel_n is None or self._toe_n is None or sample.faults & FOOT:
+        if foot is None or self._heel_n is None or self._toe_n is None or sample.faults & FOOT:
             return None
         event = foot.update((self._now_us - self._foot_at_us) & _CLOCK_MASK, self._heel_n, self._toe_n)
         self._foot_at_us = self._now_us
@@ -261,17 +269,19 @@ class Pipeline:
     def _add(self, source: int, part: Stride, estimate: Estimate | None) -> None:
         self._age()
         self._assembler.add(source, part, estimate)
+        self._look_for_stride = True
 
     def _next_stride(self) -> Stride | None:
         self._age()
         expected = _PHASES if self._alive & (IMU | FOOT) else 0
         working = False
         for sensor, estimator in ((STRAIN, self._strain), (IMU, self._imu.slope if self._imu else None)):
-            if estimator and self._alive & sensor:
+            if estimator is not None and self._alive & sensor:
                 expected |= sensor
                 working = working or estimator.in_hand is not None
         draft = self._assembler.take(expected, working, self.phase not in (None, "standing", "unloaded"))
-        return self._complete(draft) if draft else None
+        self._look_for_stride = draft is not None and self._assembler.waiting
+        return None if draft is None else self._complete(draft)
 
     def _complete(self, draft: "Draft") -> Stride:
         stride = draft.stride
@@ -297,8 +307,8 @@ class Pipeline:
     def _airborne(self, faults: int) -> bool | None:
         """Whether the foot is in the air, by the best sensor that is working."""
         working = self._alive & ~faults
-        if working & IMU and self._imu:
+        if working & IMU and self._imu is not None:
             return self._imu.phases.airborne
-        if working & FOOT and self._foot:
+        if working & FOOT and self._foot is not None:
             return self._foot.airborne
-        return self._strain.unloaded() if working & STRAIN and self._strain else None
+        return self._strain.unloaded() if working & STRAIN and self._strain is not None else None

@@ -44,7 +44,7 @@ def parse_profile(text: str) -> "dict[str, Any]":
     try:
         profile = json.loads(text)
     except ValueError:
-        raise ProfileError("it is not complete JSON, so it was cut short or is not a profile")
+        raise ProfileError("it is not complete JSON, so it was cut short, edited or is not a profile")
     if not isinstance(profile, dict) or profile.get("format") != FORMAT:
         raise ProfileError("it is JSON, but not a Surefoot profile")
     version = profile.get("version")

@@ -1,5 +1,6 @@
 """The board layer: all that the firmware asks of a runtime. Nothing else in the firmware touches hardware."""
 
+import gc
 import sys
 
 # Clock readings wrap. `(later - earlier) & TICKS_MASK` is the time between two, for up to 17 minutes.
@@ -56,6 +57,12 @@ if TYPE_CHECKING:
 
         def stop_watchdog(self) -> None: ...
         def collect_garbage(self) -> None: ...
+
+
+def free_bytes() -> "int | None":
+    """Counting takes a Pico 7 ms. CPython cannot count."""
+    mem_free = getattr(gc, "mem_free", None)
+    return int(mem_free()) if mem_free else None
 
 
 def open_board() -> "Board":

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from surefoot_device._board import Bus, PinName
 
 _time: "Any" = time  # the laptop's module of this name has no ticks
+_gc: "Any" = gc  # nor this one a threshold
+
+_COLLECT = compile("collect()", "", "exec")
+_LOADING_GARBAGE_BYTES = 16_384  # any more between collections, and what stays is scattered over the heap
 
 _I2C_HZ = 400_000
 _I2C_TIMEOUT_US = 3000  # the default of 50 ms would cost the other sensors four samples
@@ -49,6 +53,8 @@ class MicroPythonBoard:
         self._outgoing.register(sys.stdout, select.POLLOUT)
         self._watching = False
         self._asked = self._unsent = 0
+        self._modules_chained = -1
+        _gc.threshold(_LOADING_GARBAGE_BYTES)
 
     def input(self, pin: "PinName") -> "Callable[[], int]":
         read: Callable[[], int] = machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP).value
@@ -119,7 +125,19 @@ class MicroPythonBoard:
             machine.mem32[_WATCHDOG_CLEAR[self.chip]] = _WATCHDOG_ENABLE
 
     def collect_garbage(self) -> None:
-        gc.collect()
+        """Marks the modules one by one, which halves the pause on a Pico.
+
+        Left to itself, the collector follows imports so deep that its stack of 64 entries overflows,
+        and it scans the heap again. It starts from the running code's globals, so those are chosen here.
+        """
+        if self._modules_chained != len(sys.modules):
+            self._modules_chained = len(sys.modules)
+            chain: object = None
+            for name in sorted(sys.modules):  # so that packages come after their modules
+                chain = (chain, sys.modules[name])
+            self._collector = {"collect": gc.collect, "chain": chain}
+            _gc.threshold(-1)  # the loading is over
+        exec(_COLLECT, self._collector)
 
 
 def _is_ready(poller: "Any") -> bool:

@@ -11,7 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    ptr32 = uint = Any
+    ptr32: Any = None
+    uint: Any = None
 
 # Words of the single-cycle I/O block.
 _GPIO_IN = const(1)
@@ -26,17 +27,21 @@ def shift_in(data_mask: int, clock_mask: int) -> int:
     if sio[_GPIO_IN] & data_mask:
         return -1  # NOT_READY
     word = 0
-    for _ in range(25):
-        state = disable_irq()  # for each pulse alone: masking a whole word has crashed boards
-        sio[_GPIO_OUT_SET] = clock_mask
-        turns = _HOLD_TURNS
-        while turns:
-            turns -= 1
-        sio[_GPIO_OUT_CLEAR] = clock_mask
+    for _group in range(5):
+        state = disable_irq()  # for some 10 us at a time: masking a whole word has crashed boards
+        for _ in range(5):
+            sio[_GPIO_OUT_SET] = clock_mask
+            turns = _HOLD_TURNS
+            while turns:
+                turns -= 1
+            sio[_GPIO_OUT_CLEAR] = clock_mask
+            turns = _HOLD_TURNS
+            while turns:
+                turns -= 1
+            word <<= 1
+            if sio[_GPIO_IN] & data_mask:
+                word |= 1
         enable_irq(state)
-        word <<= 1
-        if sio[_GPIO_IN] & data_mask:
-            word |= 1
     for _ in range(8):  # TRAILER_LOOKS
         if not sio[_GPIO_IN] & data_mask:
             return -2  # NO_TRAILER

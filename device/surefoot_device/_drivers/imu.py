@@ -1,5 +1,7 @@
 """Finds whichever IMU is on the bus, and reads it in m/s2 and degrees a second."""
 
+from struct import unpack
+
 from surefoot_device._drivers import ChipFault, Registers, lsm6ds, mpu6050
 
 TYPE_CHECKING = False
@@ -33,23 +35,33 @@ class Imu:
     def setup(self) -> "Iterator[int]":
         family = self._family = self._scan()
         self.period_us = family.PERIOD_US
-        self._burst = bytearray(family.DATA_BYTES)
+        self._burst = bytearray(family.DATA_BYTES)  # all six axes are of one instant
+        self._status = self._burst if family.DATA == family.STATUS else bytearray(1)
         g_per_count, self._dps_per_count = family.scales(*self._ranges)
         self._mps2_per_count = g_per_count * _GRAVITY_MPS2
         yield from family.setup(self._registers, self.chip, *self._ranges)
 
     def read(self) -> "tuple[float, ...] | None":
-        family, registers = self._family, self._registers
-        if not registers.read(family.STATUS) & family.READY:
+        family = self._family
+        self._bus.readfrom_mem_into(self._registers.address, family.STATUS, self._status)
+        if not self._status[0] & family.READY:
             return None
-        self._bus.readfrom_mem_into(registers.address, family.DATA, self._burst)  # one burst, one instant
-        counts = family.axes(self._burst)
-        ax, ay, az, gx, gy, gz = counts
-        if not (ax or ay or az or gx or gy or gz):  # it browned out between the two reads
+        if self._status is not self._burst:
+            self._bus.readfrom_mem_into(self._registers.address, family.DATA, self._burst)
+        if family.GYRO_FIRST:
+            gx, gy, gz, ax, ay, az = unpack(family.LAYOUT, self._burst)
+        else:
+            ax, ay, az, gx, gy, gz = unpack(family.LAYOUT, self._burst)
+        if not (ax or ay or az or gx or gy or gz):  # it browned out meanwhile
             return None
-        self.clipped = max(counts) >= _CLIPPED_COUNTS or min(counts) <= -_CLIPPED_COUNTS
+        high = _CLIPPED_COUNTS
+        low = -high
+        self.clipped = not (
+            low < ax < high and low < ay < high and low < az < high
+            and low < gx < high and low < gy < high and low < gz < high
+        )  # fmt: skip
         acc, gyro = self._mps2_per_count, self._dps_per_count
-        return ax * acc, ay * acc, az * acc, gx * gyro, gy * gyro, gz * gyro
+        return acc * ax, acc * ay, acc * az, gyro * gx, gyro * gy, gyro * gz
 
     def _scan(self) -> "Any":
         fault = "i2c-error" if self.chip else "imu-missing"

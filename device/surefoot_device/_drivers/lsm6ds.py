@@ -1,7 +1,5 @@
 """ST's LSM6DS3, LSM6DS3TR-C and LSM6DSOX, at 104 Hz."""
 
-from struct import unpack
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -16,6 +14,8 @@ STATUS = 0x1E
 READY = 0x02  # the gyro's flag; both run at one rate
 DATA = 0x22
 DATA_BYTES = 12
+LAYOUT = "<6h"
+GYRO_FIRST = True
 
 _CTRL1_XL = 0x10
 _CTRL2_G = 0x11
@@ -41,8 +41,3 @@ def setup(registers: "Registers", chip: str, acc_range_g: int, gyro_range_dps: i
 def scales(acc_range_g: int, gyro_range_dps: int) -> "tuple[float, float]":
     """g and degrees a second, for each count. The gyro's is not its range over 32768."""
     return acc_range_g / 2 * 0.061e-3, gyro_range_dps / 250 * 8.75e-3
-
-
-def axes(burst: bytearray) -> "tuple[int, ...]":
-    gx, gy, gz, ax, ay, az = unpack("<6h", burst)
-    return ax, ay, az, gx, gy, gz

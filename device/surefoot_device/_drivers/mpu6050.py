@@ -1,7 +1,5 @@
 """InvenSense MPU-6050 and its look-alikes, at 100 Hz."""
 
-from struct import unpack
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -22,8 +20,10 @@ CHIPS = {
 PERIOD_US = 10_000
 STATUS = 0x3A
 READY = 0x01
-DATA = 0x3B
-DATA_BYTES = 14
+DATA = STATUS  # the readings follow it, so one transfer brings both
+DATA_BYTES = 15
+LAYOUT = ">x3h2x3h"  # the temperature lies between
+GYRO_FIRST = False
 
 _SMPLRT_DIV = 0x19
 _CONFIG = 0x1A
@@ -56,8 +56,3 @@ def setup(registers: "Registers", chip: str, acc_range_g: int, gyro_range_dps: i
 def scales(acc_range_g: int, gyro_range_dps: int) -> "tuple[float, float]":
     """g and degrees a second, for each count."""
     return acc_range_g / 32768, gyro_range_dps / 32768
-
-
-def axes(burst: bytearray) -> "tuple[int, ...]":
-    ax, ay, az, _temperature, gx, gy, gz = unpack(">7h", burst)
-    return ax, ay, az, gx, gy, gz

@@ -1,9 +1,9 @@
 """What the sampling loop calls to report. Nothing here waits for a listener."""
 
-import gc
 import json
 
 from surefoot import __version__
+from surefoot_device._board import free_bytes
 from surefoot_device._link.stream import Stream, Uptime
 
 TYPE_CHECKING = False
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from surefoot_device._link.log import Log
     from surefoot_device._link.stream import Port
 
-_LISTEN_EVERY_US = 50_000
+_LISTEN_EVERY_US = 100_000
 _MAX_COUNT = 999_999_999
 
 
@@ -28,6 +28,7 @@ class Telemetry:
         self.faults: dict[str, int] = {}
         self.uptime = Uptime()
         self.streams: list[Stream] = []
+        self.listeners = 0  # streams that are sent every sample
         self.log: Log | None = None
         self._unheard_us = _LISTEN_EVERY_US
         self._dropped = 0
@@ -48,11 +49,13 @@ class Telemetry:
         if new_second:
             uptime.seconds += uptime.micros // 1_000_000
             uptime.micros %= 1_000_000
+        self.listeners = 0
         for stream in self.streams:
             if stream.busy and stride is None:
                 stream.push()
             if stream.batch is not None:
                 stream.batch.add(sample, pipeline)
+                self.listeners += 1
             if stream.wants_events:
                 for event in pipeline.events:
                     stream.send("event", "%s %d" % (event.name, event.ago_us))
@@ -108,9 +111,6 @@ class Telemetry:
             stream.send("log", answer(self, body, stream is self._console))
 
     def _hello(self, topics: "list[str]") -> str:
-        # Counting free memory takes a Pico 7 ms, which is why `status` goes without. CPython cannot count it.
-        mem_free = getattr(gc, "mem_free", None)
-        free_bytes = mem_free() if mem_free else None
-        hello = {"version": __version__, "sending": topics, "free_bytes": free_bytes, "faults": self.faults}
+        hello = {"version": __version__, "sending": topics, "free_bytes": free_bytes(), "faults": self.faults}
         hello.update(self.about)
         return json.dumps(hello)

@@ -107,7 +107,9 @@ class _Planner:
             raise SurefootError(
                 f"`{name}` on the board would be imported in place of lib/: rename or remove it."
             )
-        built = sources.build(needed_modules(self._facts, wiring, profile), self._facts.mpy_version)
+        built = sources.build(
+            needed_modules(self._facts, wiring, profile), self._facts.mpy_format, self._facts.free_ram_bytes
+        )
         code = {f"lib/{path}": data for path, data in built.items()}
         # Source shrinks to about a third when it is compiled.
         self._check_ram(sum(len(data) // (3 if path.endswith(".py") else 1) for path, data in code.items()))

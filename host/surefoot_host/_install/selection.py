@@ -34,6 +34,7 @@ def _used_by_runtime(runtime: str, has_ulab: bool) -> dict[str, bool]:
     return {
         "surefoot._slope.arrays": has_ulab,
         "surefoot._slope.fixed_viper": micropython,
+        "surefoot._vectors.fixed_viper": micropython,
         "surefoot_device._board.on_blinka": False,
         "surefoot_device._board.on_circuitpython": not micropython,
         "surefoot_device._board.on_micropython": micropython,

@@ -10,11 +10,14 @@ from pathlib import Path
 
 import surefoot
 import surefoot_device
+from surefoot_host._install.tuning import tuned
 
 PACKAGES = {
     "surefoot": Path(surefoot.__file__).parent,
     "surefoot_device": Path(surefoot_device.__file__).parent,
 }
+_PROCESSORS = {2: "x64", 4: "armv6m"}  # those on which the machine code has been run
+_ROOM_FOR_MACHINE_CODE_BYTES = 210_000  # a Pico has it, and a Pico W not
 
 
 def shipped(path: str) -> Path:
@@ -74,34 +77,44 @@ def board_path(name: str, source: Path) -> str:
     return name.replace(".", "/") + ("/__init__.py" if source.name == "__init__.py" else ".py")
 
 
-def build(modules: Mapping[str, Path], mpy_version: int) -> dict[str, bytes]:
-    """The files for these modules: compiled if the board reads what our compiler writes, else source."""
+def build(
+    modules: Mapping[str, Path], mpy_format: int, free_ram_bytes: int | None = None
+) -> dict[str, bytes]:
+    """The files for these modules: compiled if the board reads what our compiler writes, else source.
+
+    `mpy_format` is the board's `sys.implementation._mpy`: a version, a sub-version and a processor.
+    """
     files = {}
-    compiling = mpy_version == compiler_version()
+    compiling = mpy_format & 0xFF == (compiler_format() or -1) & 0xFF
+    # Machine code ties a file to one processor and sub-version. Without it, the board compiles viper itself.
+    processor = _PROCESSORS.get(mpy_format >> 10 & 0xF) if mpy_format & 0x3FF == compiler_format() else None
+    native = processor is not None and (free_ram_bytes or 0) >= _ROOM_FOR_MACHINE_CODE_BYTES
+    known = all_modules()
     for name, source in sorted(modules.items()):
         path, text = board_path(name, source), source.read_bytes()
-        compiled = _compile(path, text) if compiling else None
+        compiled = _compile(path, tuned(text, known, native), processor) if compiling else None
         files[path.removesuffix(".py") + ".mpy" if compiled else path] = compiled or text
     return files
 
 
 @cache
-def compiler_version() -> int | None:
-    """The .mpy version that mpy-cross writes, or None if it cannot run on this computer."""
+def compiler_format() -> int | None:
+    """The .mpy version and sub-version that mpy-cross writes, or None if it cannot run on this computer."""
     try:
-        found = re.search(rb"mpy v(\d+)", _mpy_cross("--version").stdout)
+        found = re.search(rb"mpy v(\d+)\.(\d+)", _mpy_cross("--version").stdout)
     except (OSError, SystemExit):  # its package exits on import if the binary is missing
         return None
-    return int(found[1]) if found else None
+    return int(found[1]) | int(found[2]) << 8 if found else None
 
 
 @cache
-def _compile(path: str, text: bytes) -> bytes | None:
-    """None for viper code: machine code ties a file to one chip and release, so the board compiles that."""
+def _compile(path: str, text: bytes, processor: str | None) -> bytes | None:
+    """None for viper code with no processor to compile it for."""
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "module.py"), Path(folder, "module.mpy")
         source.write_bytes(text)
-        done = _mpy_cross("-s", path, "-o", str(output), str(source))
+        target = [f"-march={processor}"] if processor else []
+        done = _mpy_cross(*target, "-s", path, "-o", str(output), str(source))
         return None if done.returncode else output.read_bytes()
 
 

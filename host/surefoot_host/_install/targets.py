@@ -27,7 +27,7 @@ class Facts:
     free_disk_bytes: int
     block_bytes: int
     free_ram_bytes: int | None = None
-    mpy_version: int = 0
+    mpy_format: int = 0
     has_ulab: bool = True  # unless known not to
 
 

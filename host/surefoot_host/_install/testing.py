@@ -82,7 +82,7 @@ def _copy_tests(board: Board, folder: Path) -> None:
     tests = {path.stem: path for path in folder.glob("*.py")}
     modules = sources.all_modules() | tests
     needed = {name: modules[name] for name in sources.imported_by(tests, modules)}
-    built = sources.build(needed, board.facts.mpy_version)
+    built = sources.build(needed, board.facts.mpy_format, board.facts.free_ram_bytes)
     check_disk(board.facts, map(len, built.values()))
     copy_verified(board, {f"{_BOARD_FOLDER}/{path}": data for path, data in built.items()})
 

@@ -105,7 +105,7 @@ def _resting_level(values: Floats) -> tuple[float, float]:
 
 
 def _evenest(loads: list[Window]) -> tuple[float, float]:
-    """The thresholds that start one cycle for each swing, however weak its push-off, and none for a wobble."""
+    """Thresholds that start one cycle for each swing, however weak its push-off, and none for a wobble."""
     best, best_score = _THRESHOLDS[0], -np.inf
     for arm, release in _THRESHOLDS:
         score = sum(_score(time_s, load, arm, release) for time_s, load in loads)

@@ -1,9 +1,10 @@
 """The twin on the emulated Pico: the files that `flash` would copy, and the chips on its GPIO and I2C."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 from surefoot_device import _store
+from surefoot_device._outputs import check_outputs
 from surefoot_host._errors import SurefootError
 from surefoot_host._files import StrPath
 from surefoot_host._install import sources
@@ -16,9 +17,12 @@ from surefoot_host._twin.chips.bus import I2cBus, RegisterChip
 from surefoot_host._twin.chips.hx711 import Hx711Chip
 from surefoot_host._twin.emulator import Emulator
 from surefoot_host._twin.faults import Schedule, parse_fault
-from surefoot_host._twin.live import LEAD_IN_S, choose_wiring
+from surefoot_host._twin.live import LEAD_IN_S, choose_wiring, servo_deg
 from surefoot_host._twin.rig import Rig
 from surefoot_host._twin.signals import Signals
+
+if TYPE_CHECKING:
+    from surefoot_host._wearer import Walker
 
 _VIRTUAL_ONLY = ("usb-blocked", "ble-disconnected", "tick-wrap")
 _FIRST_ADC_PIN = 26
@@ -28,24 +32,24 @@ _START_S = 60.0
 
 
 class EmulatedTwin:
-    """As LiveTwin. `files` are added to the board's, or replace them; a main.py must start the firmware."""
+    """As LiveTwin. `code` gives the board other files than flash's; their main.py must start the firmware."""
 
     def __init__(
         self,
         firmware: StrPath,
-        recording: Recording,
+        source: "Recording | Walker",
         profile: Profile | None = None,
         *,
         wiring: Wiring | StrPath | None = None,
         faults: Iterable[str] = (),
         imu: str = "mpu6050",
-        files: Mapping[str, bytes | None] | None = None,  # None leaves a file off
+        code: Callable[[Facts], dict[str, bytes]] | None = None,
     ) -> None:
         injections = [parse_fault(fault) for fault in faults]
         for fault in injections:
             if fault.kind in _VIRTUAL_ONLY:
                 raise SurefootError(f"--fault {fault.kind} cannot be injected together with --firmware.")
-        self.signals = signals = Signals(recording)
+        self.signals = signals = Signals(source)
         self.origin_s = signals.start_s - LEAD_IN_S
         self.wiring: Wiring = {"watchdog": {}} | choose_wiring(signals, wiring)
         self.emulator = emulator = Emulator(firmware)
@@ -53,8 +57,10 @@ class EmulatedTwin:
         self._started_us: int | None = None
         self.rig = Rig(self.wiring, signals, self._clock_us, self._faults, self.origin_s, imu)
         self._attach_chips()
-        contents = _board_files(emulator, self.wiring, profile or {}) | dict(files or {})
-        emulator.install({path: data for path, data in contents.items() if data is not None})
+        facts = _facts_of(emulator)
+        program = code(facts) if code else _flashed_code(facts, self.wiring, profile or {})
+        emulator.install(program | _settings(self.wiring, profile or {}))
+        self._servo = check_outputs(self.wiring).get("ankle") if signals.walker else None
         self._start()
 
     @property
@@ -68,6 +74,9 @@ class EmulatedTwin:
                 self.emulator.clock.tick((stalled_until_us - now_us) * 1000)
             else:
                 self.emulator.run_for(min(end_us - now_us + 1, _LOOK_US))
+            if self._servo and self.signals.walker:
+                duty = self.emulator.duty(_gpio(self._servo["pin"]))
+                self.signals.walker.ankle_deg = servo_deg(self._servo, duty)
         if self.emulator.resets:
             raise SurefootError(f"The emulated Pico's watchdog fired before {self.time_s:.1f} s.")
 
@@ -169,13 +178,20 @@ class _I2cWires:
         self._alarm.schedule(_I2C_BYTE_NS)
 
 
-def _board_files(emulator: Emulator, wiring: Wiring, profile: Profile) -> dict[str, bytes | None]:
-    mpy_version = int(emulator.execute("import sys; print(getattr(sys.implementation, '_mpy', 0) & 0xFF)"))
-    facts = Facts("micropython", "an emulated Pico", free_disk_bytes=0, block_bytes=4096, has_ulab=False)
-    code = sources.build(needed_modules(facts, wiring, profile), mpy_version)
-    files: dict[str, bytes | None] = {f"lib/{path}": data for path, data in code.items()}
-    files["main.py"] = sources.shipped("device/main.py").read_bytes()
-    files[_store.WIRING] = wiring_bytes(wiring)
+def _facts_of(emulator: Emulator) -> Facts:
+    ask = "import gc, sys; print(getattr(sys.implementation, '_mpy', 0), gc.mem_free())"
+    mpy_format, free_ram_bytes = map(int, emulator.execute(ask).split())
+    return Facts("micropython", "an emulated Pico", 0, 4096, free_ram_bytes, mpy_format, has_ulab=False)
+
+
+def _flashed_code(facts: Facts, wiring: Wiring, profile: Profile) -> dict[str, bytes]:
+    code = sources.build(needed_modules(facts, wiring, profile), facts.mpy_format, facts.free_ram_bytes)
+    main = sources.shipped("device/main.py").read_bytes()
+    return {f"lib/{path}": data for path, data in code.items()} | {"main.py": main}
+
+
+def _settings(wiring: Wiring, profile: Profile) -> dict[str, bytes]:
+    files = {_store.WIRING: wiring_bytes(wiring)}
     if sections := {
         name: section for name, section in profile.items() if name not in ("validation", "checks")
     }:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from surefoot_host._errors import SurefootError
 from surefoot_host._files import StrPath
@@ -20,6 +21,8 @@ _UF2_MAGIC = b"UF2\n"
 _RP2040_FAMILY = (0xE48BFF56).to_bytes(4, "little")
 _SPARE_FLASH = 0x400000  # the emulator has 16 MB of flash, of which a Pico uses 2
 _BOOT_S = 3.0
+_TIMER = 0x40054000
+_SPIN_NS, _SPINS, _JUMP_NS = 400, 4, 8000
 
 _UNPACK = """
 import os, uctypes
@@ -35,7 +38,7 @@ class Emulator:
     """A Pico at its raw REPL, with an empty file system."""
 
     def __init__(self, firmware: StrPath) -> None:
-        _check_image(Path(firmware))
+        check_image(firmware)
         self._simulator = Simulator()
         self.mcu = mcu = self._simulator.rp2040
         self.clock = self._simulator.clock
@@ -49,6 +52,7 @@ class Emulator:
         load_uf2(Path(firmware), mcu)
         mcu.watchdog.on_watchdog_trigger = self._count_reset
         self._connect_usb()
+        self._skip_waiting()
         mcu.core.pc = FLASH_START_ADDRESS
         self.run_until(lambda: self._waiting_read is not None, _BOOT_S, f"{firmware} did not start")
         self.run_for(20_000)
@@ -81,6 +85,11 @@ class Emulator:
         data = bytes(self.to_host)
         self.to_host.clear()
         return data
+
+    def duty(self, pin: int) -> float:
+        """Of a PWM pin, from 0 to 1."""
+        channel = self.mcu.pwm.channels[pin // 2 % 8]
+        return float((channel.cc >> 16 * (pin % 2) & 0xFFFF) / (channel.top + 1))
 
     def execute(self, code: str, limit_s: float = 60) -> str:
         """What `code` prints at the raw REPL."""
@@ -129,6 +138,22 @@ class Emulator:
 
         usb.on_endpoint_read = read_endpoint
 
+    def _skip_waiting(self) -> None:
+        """`sleep_us` spins on the timer, which is slow to emulate. So time jumps while only that is read."""
+        timer: Any = self.mcu.find_peripheral(_TIMER)
+        read = timer.read_uint32
+        last_ns, spins = 0.0, 0
+
+        def read_timer(offset: int) -> int:
+            nonlocal last_ns, spins
+            spins = spins + 1 if self.clock.nanos - last_ns < _SPIN_NS else 0
+            if spins > _SPINS and not spins % _SPINS:
+                self.clock.tick(_JUMP_NS)
+            last_ns = self.clock.nanos
+            return int(read(offset))
+
+        timer.read_uint32 = read_timer
+
     def _deliver(self) -> None:
         if self._waiting_read and self._to_board:
             (endpoint, size), self._waiting_read = self._waiting_read, None
@@ -139,7 +164,8 @@ class Emulator:
         self.resets += 1
 
 
-def _check_image(path: Path) -> None:
+def check_image(firmware: StrPath) -> None:
+    path = Path(firmware)
     try:
         with open(path, "rb") as file:
             header = file.read(32)

@@ -90,8 +90,7 @@ class LiveTwin:
             if self._radio:
                 self._radio.exchange()
             if servo and walker:
-                pulse_us = self.pico.duties[servo["pin"]] / 0xFFFF * _SERVO_PERIOD_US
-                walker.ankle_deg = (pulse_us - servo["neutral_us"]) / servo["us_per_deg"]
+                walker.ankle_deg = servo_deg(servo, self.pico.duties[servo["pin"]] / 0xFFFF)
 
     def read(self) -> bytes:
         """What the firmware has written to its console since the last call."""
@@ -114,3 +113,8 @@ def choose_wiring(signals: Signals, wiring: Wiring | StrPath | None, root: StrPa
     if wiring is None:
         wiring = wiring_for(signals)
     return adapted(wiring if isinstance(wiring, dict) else load_wiring(wiring), signals)
+
+
+def servo_deg(servo: dict[str, float], duty: float) -> float:
+    """Where the wiring's ankle servo goes, for a duty from 0 to 1."""
+    return (duty * _SERVO_PERIOD_US - servo["neutral_us"]) / servo["us_per_deg"]

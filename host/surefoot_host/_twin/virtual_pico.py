@@ -121,12 +121,13 @@ class VirtualPico:
         usb = self.usb
         system = SimpleNamespace(
             platform="rp2",
+            modules={},
             implementation=SimpleNamespace(version=("(twin)",), _machine="Raspberry Pi Pico with RP2040"),
             stdin=SimpleNamespace(buffer=usb, is_ready=lambda: usb.to_board),
             stdout=SimpleNamespace(buffer=usb, is_ready=usb.has_room),
         )
         return {
-            "gc": SimpleNamespace(collect=lambda: None),
+            "gc": SimpleNamespace(collect=lambda: None, threshold=lambda size: None),
             "machine": self._machine(),
             "select": SimpleNamespace(poll=_Poller, POLLIN=1, POLLOUT=4),
             "sys": system,

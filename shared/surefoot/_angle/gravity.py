@@ -5,7 +5,7 @@ checked against what is known: when the leg is quiet, the ankle is at rest. Velo
 an error in gravity's direction, and an error that keeps returning comes from the gyro's bias.
 """
 
-from math import atan2
+from surefoot._vectors import fastest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ _G_MPS2 = 9.81
 _RAD_PER_DEG = 0.017453293
 _CORRECT_EVERY_US = 75_000  # only the integration has to keep up with the samples
 _GAP_US, _RESTART_US = 45_000, 250_000
-_SENSOR_DELAY_S = 0.0025  # of a typical IMU's own low-pass filter
+_SENSOR_DELAY_US = 2500  # of a typical IMU's own low-pass filter
 _ARC_MPS_PER_DPS = 0.15 * _RAD_PER_DEG  # for a sensor 15 cm above the ankle
 
 # Variances of velocity (m/s), gravity (m/s2), and the drift (m/s3) that a bias gives to gravity.
@@ -27,6 +27,7 @@ _DRIFT_PER_S = 1e-5
 _DRIFT_UNKNOWN = 0.2**2  # about 1 deg/s
 _TRUSTED, _PLANAR_TRUSTED = 0.7**2, 1.7**2  # 4 and 10 deg
 _SURPRISE = 6.0**2
+_ABSURD = 2e4  # more than any IMU can report
 _JUMP = 0.6**2  # one correction of 3.5 deg shows that the angle was well off
 
 
@@ -35,7 +36,9 @@ class GravityFilter:
         self._offset_deg: float = section.get("offset_deg", 0.0)
         self._fastest_dps = self._last_fast_dps = 0.0
         self._since_us = self._wait_us = 0
-        self._bias_dps = (0.0, 0.0, 0.0)
+        self._strapdown = fastest()[1]()
+        self._covariance: tuple[float, ...] = ()
+        self._unrest = 0.0
         self._longest_step_us = -1  # so that the first sample counts as one after a gap
         self.angle_deg: float | None = None
         self._restart(0.0, 0.0, 0.0)
@@ -59,48 +62,44 @@ class GravityFilter:
             dt_us = self._bridge(dt_us, ax, ay, az)
         if gz > 200:
             self._watch_for_flat_top(gz)
-        x, y, z, vx, vy, vz = self._state
-        bias_x, bias_y, bias_z = self._bias_dps
-        dt_s = dt_us * 1e-6
-        scale = dt_s * _RAD_PER_DEG
-        rx = (gx - bias_x) * scale
-        ry = (gy - bias_y) * scale
-        rz = (gz - bias_z) * scale
-        # A vector fixed in the world turns by its cross product with r. Updating the components in turn keeps
-        # its length, and doing so symmetrically is exact to second order, which only gravity needs.
-        x += 0.5 * (y * rz - z * ry)
-        z += 0.5 * (x * ry - y * rx)
-        y += z * rx - x * rz
-        z += 0.5 * (x * ry - y * rx)
-        x += 0.5 * (y * rz - z * ry)
-        vx += vy * rz - vz * ry + ax * dt_s
-        vz += vx * ry - vy * rx + az * dt_s
-        vy += vz * rx - vx * rz + ay * dt_s
-        self._state = (x, y, z, vx, vy, vz)
+        angle_rad = self._strapdown.step(dt_us, ax, ay, az, gx, gy, gz)
         # Holding each rate over its whole interval runs half an interval ahead.
-        self.angle_deg = atan2(x, y) * 57.29578 + gz * (_SENSOR_DELAY_S - 0.5 * dt_s) + self._offset_deg
+        behind_us = _SENSOR_DELAY_US - (dt_us >> 1)
+        self.angle_deg = angle_rad * 57.29578 + gz * behind_us * 1e-6 + self._offset_deg
         self._since_us += dt_us
         if self._since_us >= _CORRECT_EVERY_US:
-            self._correct(ax - x, ay - y, az - z, gx, gy, gz)
+            self._correct(ax, ay, az, gx, gy, gz)
 
     def _correct(self, ax: float, ay: float, az: float, gx: float, gy: float, gz: float) -> None:
-        """Takes the shank's own acceleration, without gravity."""
+        x, y, z, vx, vy, vz, bias_x, bias_y, bias_z = self._strapdown.get()
+        ax, ay, az = ax - x, ay - y, az - z  # the shank's own acceleration
         elapsed_s = self._since_us * 1e-6
         planar = not (gx or gy)
         spin = (gx * gx + 0.3 * gy * gy + gz * gz) * 3.046e-4  # (rad/s)2; twisting hardly moves the sensor
         motion = spin + 0.05 * (ax * ax + ay * ay + az * az)
+        gravity_squared = x * x + y * y + z * z
+        if not motion + gravity_squared < _ABSURD:  # NaN too
+            self._strapdown.set((0.0,) * 9)
+            self._restart(0.0, 0.0, 0.0)
+            return
         self._grow_covariance(elapsed_s, motion, _PLANAR_GRAVITY_PER_S if planar else _GRAVITY_PER_S, spin)
         # A shank that turns forward is in the air, and one that has just moved fast has not stopped yet.
         self._unrest = unrest = motion + (6 * spin if gz > 0 else 0) + 0.3 * self._unrest
 
-        x, y, z, vx, vy, vz = self._state
         vx -= x * elapsed_s
         vy -= y * elapsed_s
         vz -= z * elapsed_s
-        self._state = (x, y, z, vx, vy, vz)
-        noise = _AT_REST + 0.01 * unrest * unrest
-        self._absorb(-gz * _ARC_MPS_PER_DPS - vx, -vy, gx * _ARC_MPS_PER_DPS - vz, noise)
-        self._judge(x * x + y * y + z * z, _PLANAR_TRUSTED if planar else _TRUSTED)
+        ex, ey, ez = -gz * _ARC_MPS_PER_DPS - vx, -vy, gx * _ARC_MPS_PER_DPS - vz
+        kv, kg, kd = self._gains(ex * ex + ey * ey + ez * ez, _AT_REST + 0.01 * unrest * unrest)
+        gravity = (x + kg * ex, y + kg * ey, z + kg * ez)
+        velocity = (vx + kv * ex, vy + kv * ey, vz + kv * ez)
+        bias = (
+            bias_x + kd * (y * ez - z * ey),
+            bias_y + kd * (z * ex - x * ez),
+            bias_z + kd * (x * ey - y * ex),
+        )
+        self._strapdown.set(gravity + velocity + bias)
+        self._judge(gravity_squared, _PLANAR_TRUSTED if planar else _TRUSTED)
         self._since_us = 0
 
     def _grow_covariance(self, t: float, motion: float, gravity_per_s: float, spin: float) -> None:
@@ -115,33 +114,21 @@ class GravityFilter:
             dd + t * _DRIFT_PER_S,
         )
 
-    def _absorb(self, ex: float, ey: float, ez: float, noise: float) -> None:
-        """Shares a velocity error out among velocity, gravity and bias."""
+    def _gains(self, squared_error: float, noise: float) -> "tuple[float, float, float]":
+        """How a velocity error is shared out among velocity, gravity and bias."""
         vv, vg, vd, gg, gd, dd = self._covariance
         spread = vv + noise
         kv, kg, kd = vv / spread, vg / spread, vd / spread
         self._covariance = (kv * noise, kg * noise, kd * noise, gg - kg * vg, gd - kg * vd, dd - kd * vd)
-        x, y, z, vx, vy, vz = self._state
-        self._state = (x + kg * ex, y + kg * ey, z + kg * ez, vx + kv * ex, vy + kv * ey, vz + kv * ez)
-        squared = ex * ex + ey * ey + ez * ez
-        if squared > _SURPRISE * spread:
-            self._doubt("gyro and accelerometer disagree", 1_000_000, squared, 1.0, _DRIFT_UNKNOWN)
-            return
-        if self.trusted and kg * kg * squared > _JUMP:
+        if squared_error > _SURPRISE * spread:
+            self._doubt("gyro and accelerometer disagree", 1_000_000, squared_error, 1.0, _DRIFT_UNKNOWN)
+            return kv, kg, 0.0
+        if self.trusted and kg * kg * squared_error > _JUMP:
             self._doubt("recovering from an error", 1_200_000, 0.0, 0.0)
-        bias_x, bias_y, bias_z = self._bias_dps
-        kd *= 0.5954  # deg per rad, over g squared
-        self._bias_dps = (
-            bias_x + kd * (y * ez - z * ey),
-            bias_y + kd * (z * ex - x * ez),
-            bias_z + kd * (x * ey - y * ex),
-        )
+        return kv, kg, kd * 0.5954  # deg per rad, over g squared
 
     def _judge(self, gravity_squared: float, limit: float) -> None:
-        if not gravity_squared < 1e6:  # absurd readings, which may have left NaN behind
-            self._bias_dps = (0.0, 0.0, 0.0)
-            self._restart(0.0, 0.0, 0.0)
-        elif self._wait_us > 0:
+        if self._wait_us > 0:
             self._wait_us -= self._since_us * (4 if self._unrest < 0.1 else 1)  # stillness settles it sooner
         else:
             if not 70 < gravity_squared < 127:  # 15% either way
@@ -173,7 +160,7 @@ class GravityFilter:
     def _restart(self, ax: float, ay: float, az: float) -> None:
         if not 60 < ax * ax + ay * ay + az * az < 140:
             ax, ay, az = 0.0, _G_MPS2, 0.0  # in mid-stride, upright is the better guess
-        self._state = (ax, ay, az, 0.0, 0.0, 0.0)  # gravity as an accelerometer feels it, then velocity
+        self._strapdown.set((ax, ay, az, 0.0, 0.0, 0.0) + tuple(self._strapdown.get()[6:]))
         self._covariance = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
         self._unrest = 0.0
         self._since_us = 0

@@ -37,6 +37,7 @@ class Ankle:
         self.target_deg = self._landed_target_deg = 0.0
         self._air_us = 0
         self._past_midswing = False
+        self._settled_on = -1
 
     def take_over(self, ankle_deg: float, min_deg: float, max_deg: float) -> None:
         """Start from where the real joint is, and stay within what it can reach."""
@@ -75,7 +76,11 @@ class Ankle:
             self._past_midswing = False
             self.stance_deg = self.ankle_deg
             self._landed_target_deg = self.target_deg
-        self.state = state = next_state(ANKLE, self.state, conditions)
+        state = self.state
+        if conditions != self._settled_on:  # or else the answer is the last one
+            self.state = next_state(ANKLE, state, conditions)
+            self._settled_on = conditions if self.state == state else -1
+            state = self.state
         if state == LIFTING:
             self._move(self._in_range(self.target_deg + self._toe_lift_deg), dt_us)
         elif state != HOLDING and self.ankle_deg != self.target_deg:

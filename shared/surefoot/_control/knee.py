@@ -64,7 +64,10 @@ class Knee:
             if self._left_us <= 0:
                 conditions |= TIMEOUT
         state = self.state
-        if conditions != self.conditions or self._just_entered:  # or else the answer is the last one
+        unchanged = conditions == self.conditions and not self._just_entered
+        if unchanged and sample.knee_deg is None and self.network is None and not conditions & FAULT:
+            return  # the laws have nothing new to go by
+        if not unchanged:
             self.conditions = conditions
             state = next_state(KNEE, state, conditions)
             self._just_entered = state != self.state
@@ -76,7 +79,7 @@ class Knee:
             level = FULL
         else:
             level = self.laws.brake(state, knee_cdeg, self.speed_dps, descending)
-            if self.network:
+            if self.network is not None:
                 level = self.network.adjust(self, sample, level)
         if level != self._level:
             self._level = level

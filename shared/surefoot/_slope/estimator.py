@@ -31,11 +31,11 @@ class Estimator:
     def feed(self, dt_us: int, trigger: float, row: "Sequence[float]") -> Cycle | None:
         """Returns each cycle once it has been judged, a few samples after its end."""
         done = None
-        if self.in_hand:
+        if self.in_hand is not None:
             self.in_hand.end_ago_us += dt_us
             done = self._advance(self.steps_per_sample)
         cycle = self.cutter.update(dt_us, trigger, row)
-        if cycle:
+        if cycle is not None:
             if self.in_hand:
                 cycle.reason = "too_short"
                 done = self.finish()

@@ -2,7 +2,7 @@
 
 CircuitPython cannot compile this file, and viper takes no `-> None`. Its integers have 32
 bits and wrap in silence: every value is clamped where it comes in, and the comments give the bound
-that follows. tests/shared/slope/test_fixed_point.py runs the worst cases with checked integers.
+that follows. tests/shared/test_fixed_point.py runs the worst cases with checked integers.
 """
 
 from array import array
@@ -31,53 +31,55 @@ _ONE = const(0x4000)  # 1.0 in a normalised cycle, and the largest weight of a k
 @micropython.viper
 def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32):  # type: ignore[no-untyped-def]
     """`job` holds the last sample's index, the exponent of full scale, the pivot, taps, and three times."""
-    last = job[0]
-    full_exponent = job[1]
+    exponent = job[1] + 126
     pivot = job[2]
     taps = job[3]
-    time = job[4] << 7  # strides last under 2^23 us, so 2^30 in these 128ths of a microsecond
-    step = 0
-    if pivot:
-        step = ((job[5] - job[4]) << 7) // (pivot * taps)
-        time += step >> 1
-    at = -1
-    after_us = -1
-    before_us = after = before = point = 0
-    while point < _POINTS:
-        if point == pivot:
-            from_us = job[5] if pivot else job[4]
-            step = ((job[6] - from_us) << 7) // ((_POINTS - pivot) * taps)
-            time = (from_us << 7) + (step >> 1)
+    last = job[0]
+    one = 0x800000  # also _BIAS; a Pico takes longer to build so large a constant than to fetch it
+    fraction = one - 1
+    half = 0x800
+    at = after_us = before_us = after = before = point = 0
+    while point < _POINTS:  # once for the swing, if there is a pivot, and once for the rest
+        end = pivot if point < pivot else _POINTS
+        from_us = job[5] if point else job[4]
+        # Strides last under 2^23 us, so 2^30 in these 128ths of a microsecond.
+        step = (((job[5] if point < pivot else job[6]) - from_us) << 7) // ((end - point) * taps)
+        time = (from_us << 7) + (step >> 1)
         total = 0
         tap = taps
-        while tap:
+        while end - point:
             time_us = time >> 7
-            while (after_us <= time_us or at < 1) and at < last:
-                at += 1
+            while after_us <= time_us:
                 before_us = after_us
                 before = after
+                if at > last:
+                    after_us = 0x1000000  # the last sample holds from here on
+                    break
                 after_us = times[at]
                 # Reading the float's own bits spares the sampling loop a conversion, and its garbage.
                 bits = floats[at]
-                shift = full_exponent + 133 - ((bits >> 23) & 0xFF)
-                if shift < 7:
-                    after = _FULL
-                elif shift > 24:
-                    after = 0
+                at += 1
+                shift = exponent - ((bits >> 23) & 0xFF)
+                if shift >> 5:  # under 0 or over 31
+                    after = _FULL if shift < 0 else 0
                 else:
-                    after = ((((bits & 0x7FFFFF) | 0x800000) >> (shift - 1)) + 1) >> 1
-                if (bits >> 31) & 1:
+                    after = (((bits & fraction) | one) >> 6 >> shift) + 1 >> 1
+                if bits >> 31:
                     after = 0 - after
             span_us = after_us - before_us
-            if time_us >= after_us or span_us >= 0x40000:
+            if span_us >> 18:
                 total += after
             else:  # 2^18 us << 12, then a rise of 2^18 times a share of 2^12: 2^30 both
-                share = (((time_us - before_us) << 12) + (span_us >> 1)) // span_us
-                total += before + (((after - before) * share + 0x800) >> 12)
+                share = ((time_us - before_us) << 12) // span_us
+                total += before + (((after - before) * share + half) >> 12)
             time += step
             tap -= 1
-        out[point] = _BIAS + (total if taps == 1 else total // taps)
-        point += 1
+            if tap:
+                continue
+            out[point] = one + (total // taps if taps - 1 else total)
+            point += 1
+            total = 0
+            tap = taps
 
 
 @micropython.viper
@@ -130,11 +132,13 @@ def _subtract(values: ptr32, template: ptr32) -> int:
 @micropython.viper
 def _dot(values: ptr32, kernel: ptr16) -> int:
     total = 0
-    point = 0
-    while point < _POINTS:
-        total += ((values[point] - _BIAS) * (kernel[point] - _ONE) + 64) >> 7  # 2^30, then 64 terms of 2^23
-        point += 1
-    return int(total)
+    point = _POINTS
+    while point:  # two points a turn: 2^30 each, then 64 terms of 2^23, rounded down by a half on average
+        point -= 1
+        total += ((values[point] - _BIAS) * (kernel[point] - _ONE)) >> 7
+        point -= 1
+        total += ((values[point] - _BIAS) * (kernel[point] - _ONE)) >> 7
+    return int(total + (_POINTS >> 1))
 
 
 class Shape:
@@ -181,7 +185,8 @@ class Shape:
         return float(_subtract(self._values, template) / (1 << 19))
 
     def dot(self, kernel: "tuple[array[int], float]") -> float:
-        return float(_dot(self._values, kernel[0]) * kernel[1])
+        total: int = _dot(self._values, kernel[0])
+        return kernel[1] * total
 
     def values(self) -> list[float]:
         return [(value - _BIAS) / _ONE for value in self._values]

@@ -5,6 +5,7 @@ from surefoot._slope.shaped import ShapeEstimator
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     from surefoot._slope.cutter import Cycle
@@ -30,7 +31,7 @@ class ImuEstimator(ShapeEstimator):
         self._units = [_GYRO_UNIT_DPS if is_gyro else _ACC_UNIT_MPS2 for is_gyro in gyro]
         self.all_axes = len(gyro) == 6
 
-    def update(self, dt_us: int, axes: "tuple[float, ...]") -> "Cycle | None":
+    def update(self, dt_us: int, axes: "Sequence[float]") -> "Cycle | None":
         """`axes` are the three accelerations and the three rates, in body axes."""
         return self.feed(dt_us, -axes[5], axes if self.all_axes else (axes[0], axes[1], axes[5]))
 

@@ -67,7 +67,7 @@ def test_stamps_follow_the_chips_own_clocks_though_the_loop_is_busy(error, work_
     board.loop.pipeline.update = slow_update
     heard = listen(board)
     for name, per_s in (("strain", 1e6), ("acc_x_mps2", 35)):
-        time_s, values = heard.channel(name)[:, 60:]
+        time_s, values = heard.channel(name)[:, 60:-3]  # the ramp ends with the recording
         assert np.abs(time_s - values / per_s).max() < 0.001
     assert hx711.words_missed == imu.readings_missed == 0
     assert not heard.faults

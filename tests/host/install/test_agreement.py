@@ -28,8 +28,11 @@ def real_walks(data):
 
 @pytest.fixture(scope="module")
 def real_flash(real_profile, tmp_path_factory):
-    """The WebAssembly build has no REPL, so it runs the files flashed to a native one that claims ulab."""
-    with NativeBoard(tmp_path_factory.mktemp("real"), boot=HAS_ULAB) as board:
+    """The WebAssembly build has no REPL, so it runs the files flashed to a native one that claims ulab.
+
+    That one is too small to be given machine code, which WebAssembly could not load.
+    """
+    with NativeBoard(tmp_path_factory.mktemp("real"), boot=HAS_ULAB, heap_kb=200) as board:
         flash(real_profile, port=board.port, wiring="pico")
     return board.folder
 

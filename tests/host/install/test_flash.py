@@ -68,7 +68,7 @@ def test_a_flash_repairs_code_and_keeps_the_users_files(board):
 
 
 def test_a_board_of_another_mpy_version_gets_source(board, profile, monkeypatch):
-    monkeypatch.setattr(sources, "compiler_version", lambda: 7)
+    monkeypatch.setattr(sources, "compiler_format", lambda: 7)
     assert flash(profile, port=board.port).known_errors_deg
     assert not list(board.folder.rglob("*.mpy"))
     assert (board.folder / "lib/surefoot/_pipeline.py").is_file()

@@ -10,39 +10,8 @@ from itertools import islice
 from pathlib import Path
 from statistics import median
 
-import numpy as np
-
-from served_boards import NativeBoard
+from adc_board import WIRING, board_wearing
 from surefoot_host._wearer import Leg, simulate_walk
-
-COUNTS_PER_STEP = 25
-WIRING = {
-    "format": "surefoot-wiring",
-    "version": 1,
-    "channels": {"strain": {"chip": "adc", "pin": 26, "zero": 32768, "scale": COUNTS_PER_STEP}},
-}
-
-# Native MicroPython has no pins. This gives it an ADC that reads a walk, and a clock that runs fast.
-ADC_ON_A_FAST_CLOCK = """
-import sys, time
-class Clock:
-    now_us = 0
-    def ticks_us(self):
-        return self.now_us % 2**30
-    def sleep_us(self, duration_us, sleep_us=time.sleep_us):
-        self.now_us += duration_us
-        sleep_us(duration_us // 20)
-class Machine:
-    Pin = int
-    def __init__(self):
-        self.walk = open("walk.bin", "rb").read()
-    def ADC(self, pin):
-        return self
-    def read_u16(self):
-        at = sys.modules["time"].now_us // 5000 * 2 % len(self.walk)
-        return self.walk[at] | self.walk[at + 1] << 8
-sys.modules["time"], sys.modules["machine"] = Clock(), Machine()
-"""
 
 
 def strain_walk(slope_deg, seed):
@@ -60,10 +29,7 @@ def test_record_fit_flash_monitor(cli, serve, tmp_path):
     assert fitted.code == 0, fitted.err
 
     Path("wiring.json").write_text(json.dumps(WIRING))
-    unseen = strain_walk(3, seed=9).columns["strain"]
-    (tmp_path / "board").mkdir()
-    np.rint(unseen / COUNTS_PER_STEP + 32768).astype("<u2").tofile(tmp_path / "board" / "walk.bin")
-    with NativeBoard(tmp_path / "board", boot=ADC_ON_A_FAST_CLOCK, heap_kb=512) as board:
+    with board_wearing(tmp_path / "board", strain_walk(3, seed=9).columns["strain"]) as board:
         flashed = cli("flash", "profile.json", "--wiring", "wiring.json", "--port", board.port)
         assert flashed.code == 0, flashed.err
         command = [sys.executable, "-m", "surefoot_host", "monitor", "--port", board.port, "--seconds", "60"]

@@ -95,7 +95,7 @@ def test_the_emulated_pico_gives_the_hosts_answers_and_holds_the_model(pico_firm
     pico = Emulator(pico_firmware)
     modules = sources.all_modules()
     needed = sources.imported_by(["surefoot", "surefoot_device._store"], modules)
-    code = sources.build({name: modules[name] for name in needed}, sources.compiler_version())
+    code = sources.build({name: modules[name] for name in needed}, sources.compiler_format())
     texts = {"terrain.json": json.dumps(profile), "profile.json": profile_text(profile)}
     texts["samples.txt"] = samples_text(piece)
     pico.install(code | {name: text.encode() for name, text in texts.items()})

@@ -25,7 +25,7 @@ def describe() -> "dict[str, Any]":
     return {
         "runtime": implementation.name,
         "machine": getattr(implementation, "_machine", sys.platform),
-        "mpy_version": getattr(implementation, "_mpy", 0) & 0xFF,
+        "mpy_format": getattr(implementation, "_mpy", 0),
         "has_ulab": has_ulab,
         "block_bytes": block_bytes,
         "free_disk_bytes": block_bytes * free_blocks,

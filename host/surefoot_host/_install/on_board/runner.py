@@ -10,6 +10,8 @@ MARK = "outcome: "
 
 def run_module(name: str) -> None:
     """Prints a line for each test, with its name and its traceback (empty if it passed)."""
+    if hasattr(gc, "threshold"):
+        gc.threshold(16_384)  # as the firmware does while it loads, or compiling fragments the heap
     try:
         module = __import__(name)
     except Exception as error:

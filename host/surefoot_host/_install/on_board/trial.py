@@ -1,5 +1,6 @@
 """Trying the installed code with a profile, before that profile is put to use."""
 
+import gc
 import json
 
 _FIRMWARE = ("_firmware", "_loop", "_sensors", "_link.telemetry")
@@ -7,6 +8,8 @@ _FIRMWARE = ("_firmware", "_loop", "_sensors", "_link.telemetry")
 
 def try_loading(root: str, draft: "str | None") -> None:
     """Hold in memory what the firmware will, without touching a pin."""
+    if hasattr(gc, "threshold"):
+        gc.threshold(16_384)  # as the firmware does
     from surefoot._pipeline import Pipeline
     from surefoot._sample import IMU
     from surefoot_device import _store

@@ -1,4 +1,4 @@
-"""The viper back end, on integers that refuse to leave 32 bits, which native MicroPython's 64 hide."""
+"""The viper back ends, on integers that refuse to leave 32 bits, which native MicroPython's 64 hide."""
 
 import ast
 import operator
@@ -10,13 +10,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from surefoot import _slope
+from surefoot import _slope, _vectors
+from surefoot._sample import MAX_DT_US
 from surefoot._slope.cutter import MAX_INTERVAL_US, Cycle
 from surefoot._slope.imu import _ACC_FULL_SCALE, _ACC_UNIT_MPS2, _GYRO_FULL_SCALE, _GYRO_UNIT_DPS
 from surefoot._slope.trace import Trace
 from surefoot_host._slope.levels import STRIDE_LIMITS_S
 
 SOURCE = (Path(_slope.__file__).parent / "fixed_viper.py").read_text()
+VECTORS_SOURCE = (Path(_vectors.__file__).parent / "fixed_viper.py").read_text()
 LONGEST_US = int(STRIDE_LIMITS_S[1] * 1e6)
 
 
@@ -39,7 +41,8 @@ class CheckArithmetic(ast.NodeTransformer):
         self.names = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.FloorDiv: "floordiv"}
         self.names |= {ast.LShift: "lshift", ast.RShift: "rshift", ast.BitAnd: "and_", ast.BitOr: "or_"}
 
-    def visit_ClassDef(self, node):
+    def visit_Module(self, node):
+        node.body = [self.visit(part) if "viper" in ast.unparse(part)[:20] else part for part in node.body]
         return node
 
     def visit_BinOp(self, node):
@@ -60,14 +63,14 @@ def as_viper(function):
     return lambda *arguments: function(*map(words, arguments))
 
 
-def load_shape(source):
+def load(source):
     tree = CheckArithmetic().visit(ast.parse(source))
     tree.body = [node for node in tree.body if "import micropython" not in ast.unparse(node)[:20]]
     tree.body = [node for node in tree.body if "from micropython" not in ast.unparse(node)[:20]]
     names = {"micropython": SimpleNamespace(viper=as_viper), "const": int, "checked": checked}
-    names |= {"ptr16": None, "ptr32": None}
+    names |= {"ptr8": None, "ptr16": None, "ptr32": None}
     exec(ast.unparse(ast.fix_missing_locations(tree)), names)
-    return names["Shape"]
+    return SimpleNamespace(**names)
 
 
 def run_worst_cases(kind):
@@ -102,7 +105,7 @@ def run_worst_cases(kind):
 
 
 def test_nothing_overflows_with_full_scale_input_and_the_longest_stride():
-    assert max(run_worst_cases(load_shape(SOURCE))) == pytest.approx(
+    assert max(run_worst_cases(load(SOURCE).Shape)) == pytest.approx(
         64 * 4**2, rel=0.001
     )  # the clamp was reached
 
@@ -111,4 +114,24 @@ def test_nothing_overflows_with_full_scale_input_and_the_longest_stride():
 def test_the_check_catches_a_looser_bound(old, new):
     assert old in SOURCE
     with pytest.raises(OverflowError):
-        run_worst_cases(load_shape(SOURCE.replace(old, new)))
+        run_worst_cases(load(SOURCE.replace(old, new)).Shape)
+
+
+def run_worst_vectors(back_end):
+    for signs in product((1, -1), repeat=6):
+        for size in (255.99, 4095.9, 3e38, float("nan")):
+            reading = [sign * size for sign in signs]
+            back_end.Rotation([[1e9 * sign for sign in signs[:3]]] * 3).turn(*reading)
+            strapdown = back_end.Strapdown()
+            strapdown.set([*reading, *(-value for value in reading[3:])])
+            for dt_us in (250_000, MAX_DT_US):
+                strapdown.step(dt_us, *reading)
+    return strapdown.get()
+
+
+def test_no_reading_overflows_the_vectors():
+    assert max(map(abs, run_worst_vectors(load(VECTORS_SOURCE))[:6])) == 256  # the clamp was reached
+    with pytest.raises(OverflowError):
+        run_worst_vectors(
+            load(VECTORS_SOURCE.replace("_LIMIT = const(0x1000000)", "_LIMIT = const(0x4000000)"))
+        )

@@ -1,0 +1,43 @@
+"""The benchmark on a real board, with its own wiring, profile and sensors."""
+
+import json
+from typing import Any
+
+from surefoot import parse_profile
+from surefoot_device import _store
+from surefoot_host._bench.script import code_files, figures_in, script
+from surefoot_host._errors import SurefootError, warn
+from surefoot_host._install.ports import TWIN, find_port
+from surefoot_host._install.targets import check_disk, copy_verified, fingerprints, open_board, remove
+from surefoot_host._progress import progress
+
+_FOLDER = "surefoot-bench.part"
+_STARTING_S = 120
+
+
+def run_attached(port: str | None, seconds: float, plain: bool, streaming: bool) -> dict[str, Any]:
+    """The board runs a temporary copy of the laptop's code, and keeps what is installed on it."""
+    if port and port.partition(":")[0] in (TWIN, "ble"):
+        raise SurefootError(f"bench needs a board's serial port, not {port}. With no board, give --firmware.")
+    with open_board(find_port(None if port == "auto" else port)) as board:
+        present = fingerprints(board, [_store.WIRING, _store.PROFILE])
+        if _store.WIRING not in present:
+            board.repl.restart()
+            raise SurefootError("the board has no wiring to measure: run `surefoot flash PROFILE` first.")
+        wiring = json.loads(board.read(_store.WIRING))
+        profile = parse_profile(board.read(_store.PROFILE).decode()) if _store.PROFILE in present else {}
+        remove(board, [_FOLDER])  # of a run that was interrupted
+        files = code_files(_FOLDER, board.facts, wiring, profile, plain)
+        check_disk(board.facts, map(len, files.values()))
+        copy_verified(board, files)
+        board.reset()
+        joints = " The brake stays on and the ankle at neutral." * ("outputs" in wiring)
+        warn(f"walk now, for {seconds + 15:.0f} s.{joints}")
+        try:
+            with progress("Measuring", None):
+                output = board.repl.run(script(_FOLDER, seconds, streaming), silence_s=seconds + _STARTING_S)
+        finally:
+            board.reset()
+            remove(board, [_FOLDER])
+            board.repl.restart()
+    return figures_in(output)

@@ -1,0 +1,1 @@
+"""The benchmark's code that runs on a MicroPython board."""
