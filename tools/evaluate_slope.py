@@ -77,7 +77,7 @@ def force_loaded(recordings: list[Recording], method: str = "default") -> Errors
 def show(title: str, each: Sequence[Errors], every_stride: bool = False) -> None:
     rmse_deg, share = pooled([error for found in each for error in found], every_stride)
     worst_deg = np.nanmax([pooled(found, every_stride)[0] for found in each])
-    print(f"{title:58} {rmse_deg:6.2f} deg on {share:4.0%}   worst person {worst_deg:.2f}", flush=True)
+    print(f"{title:58} {rmse_deg:6.3f} deg on {share:4.0%}   worst person {worst_deg:.2f}", flush=True)
 
 
 def force() -> None:

@@ -1,11 +1,6 @@
-import gc
-
 from checks import assert_near, message_of
 from surefoot import Pipeline, ProfileError, Sample
 from surefoot._terrain import reconcile
-
-if hasattr(gc, "threshold"):  # or compiling the stages from source leaves a small heap in crumbs
-    gc.threshold(16384)
 
 # A drawn stride of 1.2 s from midstance: (ms, gyro_z). The toe leaves at 500 ms and the heel strikes at 950.
 SHAPE = ((0, -40), (250, -60), (450, -200), (500, -110), (780, 330), (950, -140), (990, -70), (1050, -130))

@@ -110,7 +110,9 @@ def test_nothing_overflows_with_full_scale_input_and_the_longest_stride():
     )  # the clamp was reached
 
 
-@pytest.mark.parametrize(("old", "new"), [("const(0xFFFF)", "const(0x3FFFF)"), (") << 12)", ") << 16)")])
+@pytest.mark.parametrize(
+    ("old", "new"), [("_LIMIT = const(0x1FFFF)", "_LIMIT = const(0x7FFFF)"), (")) >> 18", ")) >> 14")]
+)
 def test_the_check_catches_a_looser_bound(old, new):
     assert old in SOURCE
     with pytest.raises(OverflowError):

@@ -216,8 +216,14 @@ def _adapt(sensor: str, recordings: list[Recording], cutting: list[Section], bas
         f"which the base misread by {error_deg:+.1f} deg. So short a walk cannot test the result; "
         f"the base's own test gave an RMSE of {section['rmse_deg']:.2f} deg."
     )
-    warnings = ["the base's fit was useless, so none of its strides will be trusted."] * bool(
-        base.get("useless")
-    )
+    warnings = []
+    if base.get("useless"):
+        warnings.append("the base's fit was useless, so none of its strides will be trusted.")
+    elif abs(error_deg) > 2 * base["rmse_deg"]:
+        section["rmse_deg"] = round(max(section["rmse_deg"], abs(error_deg) / 2), 3)
+        warnings.append(
+            "this wearer is unlike the base's people, so its test does not hold for them. Expect errors "
+            f"of {section['rmse_deg']:.1f} deg or more on slopes, or record them on two slopes and fit again."
+        )
     validation = {"adapted_on_strides": len(walk), "base_error_deg": round(error_deg, 2)}
     return SectionFit(_TITLES[sensor], section, validation, verdict, warnings)

@@ -194,7 +194,10 @@ class SlopeReport:
             harmonics = tuple(range(1, MAX_HARMONICS + 1))
             errors = [self._published_error(count) for count in harmonics]
         else:
-            harmonics, errors = ridge.HARMONICS, ridge.cross_validate(self._fitted).min(axis=1).tolist()
+            harmonics, errors = (
+                ridge.choices(self._fitted),
+                ridge.cross_validate(self._fitted).min(axis=1).tolist(),
+            )
         right.plot(harmonics, errors, "o-")
         right.axvline(used, color="C1", linestyle="--", linewidth=1, label="used")
         right.set(xlabel="harmonics", ylabel="RMSE (deg)", ylim=(0, None))

@@ -16,14 +16,14 @@ from surefoot_host._fitting.section import rounded
 from surefoot_host._recording import Floats
 from surefoot_host._slope.strides import MAX_HARMONICS, Ints, Mask, Strides
 
-HARMONICS = (1, 2, 3, 4, 6, 8, 10, MAX_HARMONICS)
+_HARMONICS = (1, 2, 3, 4, 6, 8, MAX_HARMONICS)
+_IMPACT_HARMONICS = 20
 _PENALTIES = np.logspace(-6, -1, 11)  # as shares of the cycles' whole variance
 _MODES = 4
 _MODE_HARMONICS = 6
 _REST_WEIGHT = 6  # all that the modes miss counts as much as this many of them
 _FOLDS = 5
 _AS_GOOD = 1.01
-_AS_GOOD_FOR_STRANGERS = 1.08
 _BLUR_POINTS2 = 0.5
 _SHIFT_POINTS = 0.15
 _SMOOTH_HARMONICS = 4
@@ -127,22 +127,23 @@ def train(strides: Strides) -> RidgeModel:
     strides = strides[ordinary(strides)]
     errors = cross_validate(strides)
     # New walks differ more than folds do, so take the simplest model that is about as good as the best.
-    good = errors <= errors.min() * (_AS_GOOD_FOR_STRANGERS if _by_person(strides) else _AS_GOOD)
+    good = errors <= errors.min() * _AS_GOOD
     row = int(np.argmax(good.any(axis=1)))
     column = np.flatnonzero(good[row])[-1]
+    harmonics = choices(strides)[row]
     spread = Spread.of(strides.values)
-    x = project(strides.values - spread.usual, HARMONICS[row]) * _leeway(strides, HARMONICS[row])
+    x = project(strides.values - spread.usual, harmonics) * _leeway(strides, harmonics)
     usual_slope_deg = float(strides.slope_deg.mean())
-    weights = _solve(
-        x.T @ x + _rate_penalty(strides, HARMONICS[row]), x.T @ (strides.slope_deg - usual_slope_deg)
-    )[:, column]
+    gram = x.T @ x + _rate_penalty(strides, harmonics)
+    weights = _solve(gram, x.T @ (strides.slope_deg - usual_slope_deg))[:, column]
     return RidgeModel(
-        spread,
-        _strangest(strides),
-        HARMONICS[row],
-        weights * _leeway(strides, HARMONICS[row]),
-        usual_slope_deg,
+        spread, _strangest(strides), harmonics, weights * _leeway(strides, harmonics), usual_slope_deg
     )
+
+
+def choices(strides: Strides) -> tuple[int, ...]:
+    """The numbers of harmonics to try. Only an IMU's channels hold anything as sharp as a heel's impact."""
+    return (*_HARMONICS, _IMPACT_HARMONICS) if strides.values.shape[1] > 1 else _HARMONICS
 
 
 def ordinary(strides: Strides) -> Mask:
@@ -160,13 +161,9 @@ def ordinary(strides: Strides) -> Mask:
     return keep
 
 
-def _by_person(strides: Strides) -> bool:
-    return len(np.unique(strides.person)) > 2
-
-
 def folds(strides: Strides) -> Ints:
     """Whole people, or else whole runs of strides, since neighbours are too alike to test on."""
-    if _by_person(strides):
+    if len(np.unique(strides.person)) > 2:
         return np.unique(strides.person, return_inverse=True)[1] % 10
     by_stretch = np.minimum(strides.position / np.max(strides.position) * _FOLDS, _FOLDS - 1).astype(int)
     return by_stretch if len(np.unique(by_stretch)) > 2 else np.arange(len(strides)) * _FOLDS // len(strides)
@@ -175,18 +172,16 @@ def folds(strides: Strides) -> Ints:
 def cross_validate(strides: Strides) -> Floats:
     """The RMSE on left-out folds, for each number of harmonics (rows) and penalty (columns)."""
     fold = folds(strides)
-    squares = np.zeros((len(HARMONICS), len(_PENALTIES)))
+    squares = np.zeros((len(choices(strides)), len(_PENALTIES)))
     departures, y = strides.values - strides.values.mean(axis=0), strides.slope_deg - strides.slope_deg.mean()
-    for row, harmonics in enumerate(HARMONICS):
+    for row, harmonics in enumerate(choices(strides)):
         x = project(departures, harmonics) * _leeway(strides, harmonics)
         gram, moment = x.T @ x + _rate_penalty(strides, harmonics), x.T @ y
         for number in np.unique(fold):
             out_x, out_y = x[fold == number], y[fold == number]
             count = len(y) - len(out_y)
-            mean_x, mean_y = (
-                -out_x.sum(axis=0) / count,
-                -out_y.sum() / count,
-            )  # of the rest, as x and y sum to zero
+            # The means of the rest, as x and y sum to zero.
+            mean_x, mean_y = -out_x.sum(axis=0) / count, -out_y.sum() / count
             weights = _solve(
                 gram - out_x.T @ out_x - count * np.outer(mean_x, mean_x),
                 moment - out_x.T @ out_y - count * mean_x * mean_y,

@@ -23,9 +23,10 @@ if TYPE_CHECKING:
 
 _POINTS = const(64)
 _FULL = const(0x1FFFF)  # a sample at full scale, 2^17
-_LIMIT = const(0xFFFF)  # a point of a cycle, 2^16
+_LIMIT = const(0x1FFFF)  # a point of a cycle, which has one more bit of fraction than a sample
 _BIAS = const(0x800000)  # added to all that is stored, since 64-bit viper reads arrays as unsigned
-_ONE = const(0x4000)  # 1.0 in a normalised cycle, and the largest weight of a kernel, 2^14
+_ONE = const(0x8000)  # 1.0 in a normalised cycle, 2^15
+_HEAVIEST = const(0x2000)  # the largest weight of a kernel, 2^13
 
 
 @micropython.viper
@@ -37,8 +38,8 @@ def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32):  # type: ign
     last = job[0]
     one = 0x800000  # also _BIAS; a Pico takes longer to build so large a constant than to fetch it
     fraction = one - 1
-    half = 0x800
-    at = after_us = before_us = after = before = point = 0
+    half = 0x400
+    at = span_us = per_us = after_us = before_us = after = before = point = 0
     while point < _POINTS:  # once for the swing, if there is a pivot, and once for the rest
         end = pivot if point < pivot else _POINTS
         from_us = job[5] if point else job[4]
@@ -54,8 +55,12 @@ def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32):  # type: ign
                 before = after
                 if at > last:
                     after_us = 0x1000000  # the last sample holds from here on
+                    per_us = 0
                     break
                 after_us = times[at]
+                if after_us - before_us - span_us:  # most intervals are like the last, and dividing is slow
+                    span_us = after_us - before_us
+                    per_us = 0x3FFFFFFF // span_us if span_us > 0 else 0
                 # Reading the float's own bits spares the sampling loop a conversion, and its garbage.
                 bits = floats[at]
                 at += 1
@@ -66,12 +71,10 @@ def _resample(times: ptr32, floats: ptr32, out: ptr32, job: ptr32):  # type: ign
                     after = (((bits & fraction) | one) >> 6 >> shift) + 1 >> 1
                 if bits >> 31:
                     after = 0 - after
-            span_us = after_us - before_us
-            if span_us >> 18:
-                total += after
-            else:  # 2^18 us << 12, then a rise of 2^18 times a share of 2^12: 2^30 both
-                share = ((time_us - before_us) << 12) // span_us
-                total += before + (((after - before) * share + half) >> 12)
+            share = ((time_us - before_us) * per_us + (half << 7)) >> 18  # from 2^30 down to 2^12
+            total += (
+                before + before + (((after - before) * share + half) >> 11)
+            )  # a rise of 2^18, so 2^30 again
             time += step
             tap -= 1
             if tap:
@@ -108,7 +111,9 @@ def _scale(values: ptr32, zero: int, unit: int):  # type: ignore[no-untyped-def]
             value = _LIMIT
         elif value < 0 - _LIMIT:
             value = 0 - _LIMIT
-        values[point] = _BIAS + ((value << 14) + (unit >> 1)) // unit  # 2^30, and 2^20 once divided
+        value <<= 13  # 2^30, so the last two bits come from the remainder
+        whole = value // unit
+        values[point] = _BIAS + (whole << 2) + (((value - whole * unit) << 2) + (unit >> 1)) // unit  # 2^22
         point += 1
 
 
@@ -123,7 +128,7 @@ def _subtract(values: ptr32, template: ptr32) -> int:
         elif value < 0 - _LIMIT:
             value = 0 - _LIMIT
         values[point] = _BIAS + value
-        value = (value + 1) >> 1
+        value = (value + 2) >> 2
         energy += (value * value + 64) >> 7  # 2^30, then 64 terms of 2^23
         point += 1
     return int(energy)
@@ -135,9 +140,9 @@ def _dot(values: ptr32, kernel: ptr16) -> int:
     point = _POINTS
     while point:  # two points a turn: 2^30 each, then 64 terms of 2^23, rounded down by a half on average
         point -= 1
-        total += ((values[point] - _BIAS) * (kernel[point] - _ONE)) >> 7
+        total += ((values[point] - _BIAS) * (kernel[point] - _HEAVIEST)) >> 7
         point -= 1
-        total += ((values[point] - _BIAS) * (kernel[point] - _ONE)) >> 7
+        total += ((values[point] - _BIAS) * (kernel[point] - _HEAVIEST)) >> 7
     return int(total + (_POINTS >> 1))
 
 
@@ -148,7 +153,7 @@ class Shape:
         exponent = 0
         while 1 << exponent < full_scale:
             exponent += 1
-        self._counts = (_FULL + 1) >> exponent  # per unit of the signal
+        self._counts = (_FULL + 1) << 1 >> exponent  # of a point, per unit of the signal
         self._job = array("i", (0, exponent, pivot, taps, 0, 0, 0))
         self._levels = array("i", (0, 0))
         self._values = array("i", bytes(4 * _POINTS))
@@ -159,9 +164,10 @@ class Shape:
 
     @staticmethod
     def kernel(weights: "Sequence[float]") -> "tuple[array[int], float]":
-        """The weights, raised by _ONE to be unsigned, and what one count of `_dot` is worth."""
+        """The weights, raised by _HEAVIEST to be unsigned, and what one count of `_dot` is worth."""
         largest = max(max(weights), -min(weights)) or 1.0
-        return array("H", [round(weight / largest * _ONE) + _ONE for weight in weights]), largest / (1 << 21)
+        raised = [round(weight / largest * _HEAVIEST) + _HEAVIEST for weight in weights]
+        return array("H", raised), largest / (1 << 21)
 
     def resample(self, trace: "Trace", channel: int, cycle: "Cycle") -> None:
         job = self._job

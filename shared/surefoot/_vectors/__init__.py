@@ -11,9 +11,10 @@ def fastest() -> "tuple[type[Rotation], type[Strapdown]]":
     """Viper where the board can run it, else plain Python. Six numbers are too few for ulab to win."""
     if sys.implementation.name == "micropython":
         try:
-            from surefoot._vectors import fixed_viper
+            from surefoot._vectors.fixed_viper import Rotation as FixedRotation
+            from surefoot._vectors.fixed_viper import Strapdown as FixedStrapdown
 
-            return fixed_viper.Rotation, fixed_viper.Strapdown  # type: ignore[return-value]
+            return FixedRotation, FixedStrapdown  # type: ignore[return-value]
         except (ImportError, SyntaxError, ValueError):  # absent, no viper in this build, or another processor
             pass
     from surefoot._vectors import plain
