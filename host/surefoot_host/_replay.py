@@ -18,6 +18,7 @@ from surefoot_host._slope.diagnosis import check_rates
 from surefoot_host._slope.levels import find_levels
 
 _LOOK_AHEAD_S = 600  # how much of a recording is held back to find thresholds in
+_KNEE_CHANNELS = {"imu": SAGITTAL_CHANNELS, "cells": ("front_n", "back_n")}
 
 
 def replay(
@@ -70,6 +71,10 @@ def _replay_one(pieces: Iterator[Recording], profile: Profile, per: str) -> Iter
     start = _look_ahead(pieces)
     name = start[0].name
     pipeline = Pipeline(profile_for(profile, *start))
+    if per == "sample" and "knee" in profile:
+        needed = ("knee_deg", *_KNEE_CHANNELS.get(profile["knee"]["source"], ("force_n", "moment_nm")))
+        if lacking := [channel for channel in needed if not start[0].has(channel)]:
+            warn(f"{name} lacks {', '.join(lacking)}, so the knee's brake stays fully on.")
     now_s = 0.0
     for now_s, sample in samples(chain(start, pieces)):
         stride = pipeline.update(sample)

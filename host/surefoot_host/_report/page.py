@@ -44,7 +44,7 @@ def render(fits: Sequence[SectionFit], left_out: Mapping[str, str], recordings: 
         '<!doctype html>\n<html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>Surefoot fit report</title><style>{_STYLE}</style><h1>Surefoot fit report</h1>",
-        f'<p class="note">{len(recordings)} recordings, {minutes:.1f} minutes. '
+        f'<p class="note">{len(recordings)} recording{"s" * (len(recordings) > 1)}, {minutes:.1f} minutes. '
         f"Surefoot {__version__}, a research tool.</p>",
         _SIMULATED * any("simulated" in note.lower() for recording in recordings for note in recording.notes),
         *(_verdict(number, fit) for number, fit in enumerate(fits)),
