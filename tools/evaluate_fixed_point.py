@@ -43,7 +43,7 @@ def slopes(folder: str, **options: Any) -> None:
     for person in sorted((DATA / folder).iterdir()):
         recordings = read_recordings([person], **options)
         fitted = fit(recordings).profile
-        profile = {name: fitted[name] for name in ("slope", "mounting") if name in fitted}
+        profile: dict[str, Any] = {name: fitted[name] for name in ("slope", "mounting") if name in fitted}
         for recording in recordings:
             fixed, plain = (
                 [stride for stride in result.strides if stride.slope_deg is not None]
