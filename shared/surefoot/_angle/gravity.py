@@ -25,7 +25,9 @@ _GRAVITY_PER_S = 0.001
 _PLANAR_GRAVITY_PER_S = 0.05  # one gyro axis cannot tell a turn from a tilt
 _DRIFT_PER_S = 1e-5
 _DRIFT_UNKNOWN = 0.2**2  # about 1 deg/s
-_TRUSTED, _PLANAR_TRUSTED = 0.7**2, 1.7**2  # 4 and 10 deg
+_TRUSTED = 0.7**2  # 4 deg
+_PLANAR_QUIET = 1.0  # with one gyro axis, only a quiet leg shows what a turn has done to the angle
+_MAY_BE_TURNING = "one gyro axis, in motion"
 _SURPRISE = 6.0**2
 _ABSURD = 2e4  # more than any IMU can report
 _JUMP = 0.6**2  # one correction of 3.5 deg shows that the angle was well off
@@ -99,7 +101,7 @@ class GravityFilter:
             bias_z + kd * (x * ey - y * ex),
         )
         self._strapdown.set(gravity + velocity + bias)
-        self._judge(gravity_squared, _PLANAR_TRUSTED if planar else _TRUSTED)
+        self._judge(gravity_squared, planar)
         self._since_us = 0
 
     def _grow_covariance(self, t: float, motion: float, gravity_per_s: float, spin: float) -> None:
@@ -123,17 +125,19 @@ class GravityFilter:
         if squared_error > _SURPRISE * spread:
             self._doubt("gyro and accelerometer disagree", 1_000_000, squared_error, 1.0, _DRIFT_UNKNOWN)
             return kv, kg, 0.0
-        if self.trusted and kg * kg * squared_error > _JUMP:
+        if (self.trusted or self.reason == _MAY_BE_TURNING) and kg * kg * squared_error > _JUMP:
             self._doubt("recovering from an error", 1_200_000, 0.0, 0.0)
         return kv, kg, kd * 0.5954  # deg per rad, over g squared
 
-    def _judge(self, gravity_squared: float, limit: float) -> None:
+    def _judge(self, gravity_squared: float, planar: bool) -> None:
         if self._wait_us > 0:
             self._wait_us -= self._since_us * (4 if self._unrest < 0.1 else 1)  # stillness settles it sooner
         else:
             if not 70 < gravity_squared < 127:  # 15% either way
                 self.reason = "accelerometer not calibrated"
-            elif self._covariance[3] < limit:
+            elif planar and self._unrest > _PLANAR_QUIET:
+                self.reason = _MAY_BE_TURNING
+            elif self._covariance[3] < _TRUSTED:
                 self.reason = ""
             elif not self.reason:
                 self.reason = "no quiet moment"

@@ -24,6 +24,19 @@ def test_the_default_beats_vqf_on_real_walks(data, name, start_s):
     assert trusted.mean() > 0.9
 
 
+@pytest.mark.parametrize("name", ["shank_normal", "foot_left"])
+def test_three_channels_are_not_trusted_while_a_turn_spoils_them(data, name):
+    walk = read_recording(data / "angle" / f"{name}.csv.gz")
+    kept = (*SAGITTAL_CHANNELS, "ref_angle_deg")
+    trial = prepare(replace(walk, columns={channel: walk.columns[channel] for channel in kept}))
+    angle_deg, trusted = trial.run({})
+    errors_deg = angle_deg - trial.reference_deg
+    errors_deg = np.abs(errors_deg - np.nanmedian(errors_deg))
+    assert np.nanmax(errors_deg) > 25
+    assert np.nanmax(errors_deg[trusted == 1]) < 8
+    assert trusted.mean() > 0.1
+
+
 def test_no_drift_over_an_hour_with_a_biased_gyro():
     legs = [STAND, Leg(1500), Leg(600, speed_mps=0), Leg(1500, turn_dps=10)]
     trial = prepare(simulate_walk(legs, rate_hz=50, wearer=Wearer(gyro_bias_dps=2)))
