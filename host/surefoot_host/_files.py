@@ -1,12 +1,13 @@
 """Writing files so that a failure leaves the old one whole, and users' text stays text."""
 
 import os
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from surefoot_host._errors import SurefootError
+from surefoot_host._errors import SurefootError, warn
 
 StrPath = str | os.PathLike[str]
 
@@ -48,3 +49,24 @@ def protect_inputs(output: StrPath, inputs: Iterable[object]) -> None:
     paths = [source for source in inputs if isinstance(source, str | os.PathLike) and os.path.exists(source)]
     if os.path.exists(output) and any(os.path.samefile(output, path) for path in paths):
         raise SurefootError(f"{output} is one of the files being read. Write to another name.")
+
+
+def starts_with(path: StrPath, start: str | tuple[str, ...]) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return file.read(1000).decode(errors="replace").startswith(start)
+
+
+def keep_copy(path: StrPath, why: str) -> None:
+    backup = Path(f"{path}.bak")
+    while backup.exists():
+        backup = Path(f"{backup}.bak")
+    shutil.copy2(path, backup)
+    warn(f"{path} {why}, so a copy is kept as {backup}.")
+
+
+def keep_if_foreign(path: StrPath, own_start: str | tuple[str, ...]) -> None:
+    """Call before replacing a file. Earlier output of the same kind starts with `own_start`, and may go."""
+    if os.path.isfile(path) and os.path.getsize(path) and not starts_with(path, own_start):
+        keep_copy(path, "held something else")

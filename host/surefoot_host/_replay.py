@@ -1,6 +1,7 @@
 """Running the core over recordings, exactly as a board would have."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Unpack
 
@@ -16,6 +17,7 @@ from surefoot_host._recording import Recording, samples
 from surefoot_host._results import Row, check_per, event_row, sample_row, stride_row
 from surefoot_host._slope.diagnosis import check_rates
 from surefoot_host._slope.levels import find_levels
+from surefoot_host._slope.validation import standing_doubts
 
 _LOOK_AHEAD_S = 600  # how much of a recording is held back to find thresholds in
 _KNEE_CHANNELS = {"imu": SAGITTAL_CHANNELS, "cells": ("front_n", "back_n")}
@@ -34,9 +36,29 @@ def replay(
     """
     check_per(per)
     loaded, sources = as_profile(profile), list(expand(files))
+    warn_of_doubts(loaded)
     return (
         row for source in sources for row in _replay_one(stream_recording(source, **options), loaded, per)
     )
+
+
+def warn_of_doubts(profile: Profile) -> None:
+    for doubt in standing_doubts(profile):
+        warn(doubt)
+
+
+def judged(rows: Iterable[Row], name: str, profile: Profile) -> Iterator[Row]:
+    """One recording's strides, and at their end a warning if the profile does not suit it."""
+    reasons: Counter[str] = Counter()
+    for row in rows:
+        reasons[row["reason"]] += 1
+        yield row
+    advice = "Is it the wearer, sensor, gain and unit of the fit? `fit --base` adapts a profile."
+    if not reasons:
+        advice = advice if "slope" in profile else "`surefoot inspect` shows what was read."
+        warn(f"{name}: no stride was found. Was the wearer walking? {advice}")
+    elif (unlike := reasons["unlike_fit"]) > reasons.total() / 3:
+        warn(f"{name}: {unlike} of {reasons.total()} strides are unlike the fitted ones. {advice}")
 
 
 def profile_for(profile: Profile, *start: Recording) -> Profile:
@@ -75,8 +97,13 @@ def _replay_one(pieces: Iterator[Recording], profile: Profile, per: str) -> Iter
         needed = ("knee_deg", *_KNEE_CHANNELS.get(profile["knee"]["source"], ("force_n", "moment_nm")))
         if lacking := [channel for channel in needed if not start[0].has(channel)]:
             warn(f"{name} lacks {', '.join(lacking)}, so the knee's brake stays fully on.")
+    rows = _rows(pipeline, chain(start, pieces), name, per)
+    return judged(rows, name, profile) if per == "stride" else rows
+
+
+def _rows(pipeline: Pipeline, pieces: Iterable[Recording], name: str, per: str) -> Iterator[Row]:
     now_s = 0.0
-    for now_s, sample in samples(chain(start, pieces)):
+    for now_s, sample in samples(pieces):
         stride = pipeline.update(sample)
         if per == "sample":
             yield sample_row(name, now_s, pipeline)

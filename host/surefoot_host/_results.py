@@ -9,7 +9,7 @@ from typing import Any
 
 from surefoot import Event, Stride
 from surefoot_host._errors import SurefootError
-from surefoot_host._files import StrPath, replacing, spreadsheet_text
+from surefoot_host._files import StrPath, keep_if_foreign, replacing, spreadsheet_text
 
 Row = dict[str, Any]
 
@@ -85,6 +85,8 @@ def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> 
         for row in chain(first, rows):
             writer.writerow([_cell(row[name]) for name in COLUMNS[per]])
             count += 1
+        if output is not None:
+            keep_if_foreign(output, tuple(",".join(names[:3]) for names in COLUMNS.values()))
     return count
 
 

@@ -42,6 +42,7 @@ def section(zero=0.0, push_off=1.0):
         "modes": [],
         "mode_variances": [],
         "rest_variance": 1.0,
+        "channel_limits": [],
         "strangest": 24.0,  # the arch's sum of squares is 64 x 0.6 / 2 = 19.2
     }
 

@@ -109,3 +109,12 @@ def test_the_published_methods_use_raw_whole_samples():
 
     assert_near(paper("paper", [1, 0, 0]), 1.8 - 1.2 / pi, 0.002)
     assert_near(paper("minmax", [2, 1, 0]), 2 * 1.8 + 0.8, 0.002)
+
+
+def test_a_familiar_stride_among_strange_ones_is_not_trusted():
+    def signal(time_s):
+        squarer = int(time_s / 1.2) in (2, 5, 6, 7, 9)
+        return load(time_s) ** (0.3 if squarer else 1)
+
+    # The first is stride 1. Stride 8 is as usual, and so are 10 and 11.
+    assert [int(stride.slope_trusted) for stride in run(signal, 16.5)] == [1, 0, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1]

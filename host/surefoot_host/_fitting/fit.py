@@ -1,13 +1,12 @@
 """`fit`: every section that the recordings allow, one profile and one report."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Unpack
 
 from surefoot_host._errors import SurefootError, warn
-from surefoot_host._files import StrPath, protect_inputs, replacing
+from surefoot_host._files import StrPath, keep_copy, keep_if_foreign, protect_inputs, replacing, starts_with
 from surefoot_host._fitting.fitters import FITTERS, choose_methods
 from surefoot_host._fitting.section import CannotFit, NothingToFit, SectionFit, Settings
 from surefoot_host._mounting import to_body_axes
@@ -15,7 +14,7 @@ from surefoot_host._profiles import Profile, as_profile, load_profile, save_prof
 from surefoot_host._progress import progress
 from surefoot_host._reading import Files, ReadOptions, expand, read_recordings
 from surefoot_host._recording import Recording
-from surefoot_host._report.page import render
+from surefoot_host._report.page import PAGE_START, render
 from surefoot_host._slope.checks import known_strides
 
 _SUPPORTING = ("mounting", "ankle")  # not worth a profile by themselves
@@ -71,6 +70,9 @@ def fit(
     if report_path:
         with progress("Drawing the report", None), replacing(report_path) as file:
             file.write(render(fits, outcome.left_out, outcome.recordings))
+            keep_if_foreign(report_path, PAGE_START)
+    elif path and starts_with(path.with_suffix(".html"), PAGE_START):
+        warn(f"{path.with_suffix('.html')} is the report of an earlier fit, not of this one.")
     lines = [
         line
         for one in fits
@@ -142,11 +144,7 @@ def _guard_existing(path: Path, outcome: _Outcome) -> None:
         )
         raise SurefootError(_reasons(headline, outcome, failed))
     if old is None or lost or (old and any(one.section.get("useless") for one in outcome.fits.values())):
-        backup = path.with_name(path.name + ".bak")
-        while backup.exists():
-            backup = backup.with_name(backup.name + ".bak")
-        shutil.copy2(path, backup)
-        warn(f"{path} held something that the new profile lacks, so a copy is kept as {backup}.")
+        keep_copy(path, "held something that the new profile lacks")
 
 
 def _finished(outcome: _Outcome, base: Profile | None) -> Profile:

@@ -80,4 +80,6 @@ def read_with_titles(
 
 
 def _reader(source: Source, wishes: Wishes, notes: Notes) -> FileReader | PhoneReader:
+    for label in source.labels.keys() & wishes.units.keys():
+        notes.doubt(f"its {label} comes from a manifest, to which --unit does not apply; write 5% there.")
     return (PhoneReader if is_phone_export(source.name) else FileReader)(source, wishes, notes)

@@ -3,6 +3,7 @@
 import fnmatch
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -70,16 +71,16 @@ def may_be_percent(name: str) -> bool:
     return bool(re.search("grad|inclin", name.lower()))
 
 
-def label_rule(key: str, value: float | str) -> LabelRule:
-    """From `--label [FILE:]LABEL=VALUE`."""
+def label_rule(key: str, value: float | str, units: Mapping[str, Unit]) -> LabelRule:
+    """From `--label [FILE:]LABEL=VALUE`. A bare number is in the unit that `--unit` gives, if any."""
     pattern, _, name = key.rpartition(":")
     try:
-        return LabelRule(*label_value(name, str(value)), pattern)
+        return LabelRule(*label_value(name, str(value), units), pattern)
     except ValueError as error:
         raise SurefootError(f"--label {key}={value}: {error}.") from error
 
 
-def label_value(name: str, text: str) -> tuple[str, float | str]:
+def label_value(name: str, text: str, units: Mapping[str, Unit] | None = None) -> tuple[str, float | str]:
     """The label that `name` means, and its value in Surefoot's unit. A ValueError says why not."""
     found = names.meaning(name)
     if not found or found.channel not in FILE_LABELS:
@@ -94,10 +95,11 @@ def label_value(name: str, text: str) -> tuple[str, float | str]:
     marks = cells.decimal_marks(digits)
     if not marks:
         raise ValueError(f"{label} must be a number, not {quoted(text)}")
-    if not (own_unit or found.unit) and may_be_percent(name) and digits.strip("0.,"):
+    asked = None if own_unit else (units or {}).get(label)
+    if not (own_unit or asked or found.unit) and may_be_percent(name) and digits.strip("0.,"):
         raise ValueError(f"{quoted(name)} may be in degrees or percent; call it slope_deg or slope_percent")
     unit_text = own_unit or found.unit or label.rpartition("_")[2]
-    unit = names.find_unit(label, unit_text)
+    unit = asked or names.find_unit(label, unit_text)
     if not unit:
         raise ValueError(f"{quoted(unit_text)} is not one of the units {names.unit_choices(label)}")
     # No slope or speed is in the thousands, so a comma is a decimal mark.

@@ -49,7 +49,7 @@ def checked(options: ReadOptions) -> Wishes:
     for key, text in (options.get("units") or {}).items():
         for channel in _UNIT_GROUPS.get(key.lower()) or [_meaning("--unit", key).channel]:
             units[channel] = _unit(channel, text, f"--unit {key}={text}")
-    labels = [label_rule(key, value) for key, value in (options.get("labels") or {}).items()]
+    labels = [label_rule(key, value, units) for key, value in (options.get("labels") or {}).items()]
     return Wishes(columns, units, labels, rate_hz, decimal)
 
 

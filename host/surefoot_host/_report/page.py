@@ -10,6 +10,7 @@ from surefoot_host._fitting.section import SectionFit
 from surefoot_host._recording import Recording
 from surefoot_host._report.blocks import Block, Plot, Table, Text
 
+PAGE_START = '<!doctype html>\n<html lang="en" class="surefoot"><meta charset="utf-8">'
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2630;
        max-width: 56rem; margin: 2rem auto; padding: 0 1rem; }
@@ -41,7 +42,7 @@ _PLOT_STYLE = {
 def render(fits: Sequence[SectionFit], left_out: Mapping[str, str], recordings: Sequence[Recording]) -> str:
     minutes = sum(float(recording.time_s[-1] - recording.time_s[0]) for recording in recordings) / 60
     parts = [
-        '<!doctype html>\n<html lang="en"><meta charset="utf-8">',
+        PAGE_START,
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>Surefoot fit report</title><style>{_STYLE}</style><h1>Surefoot fit report</h1>",
         f'<p class="note">{len(recordings)} recording{"s" * (len(recordings) > 1)}, {minutes:.1f} minutes. '

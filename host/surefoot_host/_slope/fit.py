@@ -19,8 +19,12 @@ from surefoot_host._slope.validation import (
     LEAST_RANGE_DEG,
     NEW_SLOPE,
     NEW_WEARER,
+    NO_NEW_SLOPES,
+    SPLIT,
+    USELESS,
     Score,
     Trainer,
+    fails_on_new_slopes,
     trusted_range_deg,
     validate,
 )
@@ -29,16 +33,15 @@ METHODS = ("default", "paper", "minmax")
 _TITLES = {"strain": "Slope from strain", "imu": "Slope from the IMU"}
 _STRAIN_PIVOT = {"pivot": 24, "swing": [7, 12]}
 _IMU_PIVOT = 18
-_USELESS = 0.8  # of the error of always guessing the mean
+_SPLIT_IN_WORDS = f"{SPLIT}: fitted on the first 60% of each walk"
 
 Section = dict[str, Any]
 
 
 def fit_strain_slope(recordings: Sequence[Recording], settings: Settings) -> SectionFit:
     base = _base(settings, "strain")
-    recordings = _usable(
-        recordings, ["strain"], base, "no strain column (name one with --column strain=NAME)"
-    )
+    lack = "no strain column (name one with --column strain=NAME)"
+    recordings = _usable(recordings, ["strain"], settings, base, lack)
     diagnosis.check_rates(recordings, "strain")
     levels = {person: find_levels(own) for person, own in by_person(recordings).items()}
     cutting = [levels[recording.person] for recording in recordings]
@@ -68,7 +71,7 @@ def fit_strain_slope(recordings: Sequence[Recording], settings: Settings) -> Sec
 def fit_imu_slope(recordings: Sequence[Recording], settings: Settings) -> SectionFit:
     base = _base(settings, "imu")
     channels = base["channels"] if base else SAGITTAL_CHANNELS
-    recordings = _usable(recordings, channels, base, f"it needs the columns {', '.join(channels)}")
+    recordings = _usable(recordings, channels, settings, base, f"it needs the columns {', '.join(channels)}")
     diagnosis.check_rates(recordings, "gyro_z_dps")
     if not base and all(recording.has(*IMU_CHANNELS) for recording in recordings):
         channels = IMU_CHANNELS
@@ -95,13 +98,20 @@ def _base(settings: Settings, sensor: str) -> Section | None:
 
 
 def _usable(
-    recordings: Sequence[Recording], channels: Sequence[str], base: Section | None, lack: str
+    recordings: Sequence[Recording],
+    channels: Sequence[str],
+    settings: Settings,
+    base: Section | None,
+    lack: str,
 ) -> list[Recording]:
     recordings = [recording for recording in recordings if recording.has(*channels)]
     if not recordings:
         raise NothingToFit(f"{lack}.")
     if base:  # the short walk is on the level unless it says otherwise
         return [replace(r, columns={"slope_deg": np.zeros(len(r.time_s))} | r.columns) for r in recordings]
+    labels_deg = np.concatenate([[], *(r.columns["slope_deg"] for r in recordings if r.has("slope_deg"))])
+    if settings.base is not None and len(np.unique(labels_deg[np.isfinite(labels_deg)])) < 2:
+        raise NothingToFit(f"the base has no slope model for {', '.join(channels)} to adapt.")
     if not any(recording.has("slope_deg") for recording in recordings):
         raise NothingToFit(
             "no slope_deg column. Add one, or label each file, as in --label up.csv:slope_deg=5."
@@ -135,9 +145,10 @@ def _fit(
             section["adapted_rmse_deg"] = max(0.1, round(adapted.rmse_deg, 3))
     verdict = (
         f"{headline} of {len(headline.strides)} unseen strides "
-        f"({name.lower()}); always guessing the mean gives {headline.guess_rmse_deg:.2f} deg."
+        f"({_SPLIT_IN_WORDS if name == SPLIT else name.lower()}); "
+        f"always guessing the mean gives {headline.guess_rmse_deg:.2f} deg."
     )
-    if not headline.rmse_deg < _USELESS * headline.guess_rmse_deg:
+    if not headline.rmse_deg < USELESS * headline.guess_rmse_deg:
         section["useless"] = True
         verdict = f"This fit is useless, and none of its strides will be trusted. {verdict}"
         warnings.append(
@@ -185,10 +196,8 @@ def _doubts(strides: Strides, scores: dict[str, Score]) -> list[str]:
         doubts.append(
             "with two slopes, nothing shows how it does on a third. Record one between or beyond them."
         )
-    elif not scores[NEW_SLOPE].rmse_deg < _USELESS * scores[NEW_SLOPE].guess_rmse_deg:
-        doubts.append(
-            "on a slope left out it is no better than a guess: it may have learned the walks, not the ground."
-        )
+    elif fails_on_new_slopes(scores[NEW_SLOPE].figures()):
+        doubts.append(NO_NEW_SLOPES)
     return doubts
 
 
@@ -222,8 +231,10 @@ def _adapt(sensor: str, recordings: list[Recording], cutting: list[Section], bas
     elif abs(error_deg) > 2 * base["rmse_deg"]:
         section["rmse_deg"] = round(max(section["rmse_deg"], abs(error_deg) / 2), 3)
         warnings.append(
-            "this wearer is unlike the base's people, so its test does not hold for them. Expect errors "
-            f"of {section['rmse_deg']:.1f} deg or more on slopes, or record them on two slopes and fit again."
+            f"was this walk really at {np.mean(walk.slope_deg):.1f} deg? "
+            "One with no slope_deg is taken to be level, and if it was not, every slope will be wrong. "
+            "If it was, this wearer is unlike the base's people: "
+            f"expect errors of {section['rmse_deg']:.1f} deg or more, or record two slopes and fit again."
         )
     validation = {"adapted_on_strides": len(walk), "base_error_deg": round(error_deg, 2)}
     return SectionFit(_TITLES[sensor], section, validation, verdict, warnings)

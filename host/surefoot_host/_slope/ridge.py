@@ -23,6 +23,8 @@ _MODES = 4
 _MODE_HARMONICS = 6
 _REST_WEIGHT = 6  # all that the modes miss counts as much as this many of them
 _FOLDS = 5
+_CHANNEL_SLACK = 3
+_QUIETEST_CHANNEL = 0.1  # 5 deg/s or 0.3 m/s2 RMS: below that, a departure means nothing
 _AS_GOOD = 1.01
 _BLUR_POINTS2 = 0.5
 _SHIFT_POINTS = 0.15
@@ -79,14 +81,18 @@ class Spread:
 class RidgeModel:
     spread: Spread
     strangest: float
+    channel_limits: Floats  # of each channel's own squared departure; empty if there is but one
     harmonics: int
     weights: Floats
     usual_slope_deg: float
 
     def predict(self, strides: Strides) -> tuple[Floats, Mask]:
         """Each stride's slope, and whether it is like those fitted."""
-        slope_deg = self.usual_slope_deg + self.change_deg(strides.values - self.spread.usual)
-        return slope_deg, self.spread.strangeness(strides.values) <= self.strangest
+        departures = strides.values - self.spread.usual
+        familiar = self.spread.strangeness(strides.values) <= self.strangest
+        for channel, limit in enumerate(self.channel_limits):
+            familiar &= (departures[:, channel] ** 2).sum(axis=1) <= limit
+        return self.usual_slope_deg + self.change_deg(departures), familiar
 
     def change_deg(self, departures: Floats) -> Floats:
         return project(departures, self.harmonics) @ self.weights
@@ -103,6 +109,7 @@ class RidgeModel:
             "mode_variances": rounded(self.spread.variances),
             "rest_variance": rounded(self.spread.rest_variance),
             "strangest": rounded(self.strangest),
+            "channel_limits": rounded(self.channel_limits),
         }
 
     @classmethod
@@ -116,6 +123,7 @@ class RidgeModel:
         return cls(
             spread,
             section["strangest"],
+            np.array(section["channel_limits"]),
             harmonics,
             (theta / waves(harmonics)[1]).ravel(),
             section["usual_slope_deg"],
@@ -136,8 +144,9 @@ def train(strides: Strides) -> RidgeModel:
     usual_slope_deg = float(strides.slope_deg.mean())
     gram = x.T @ x + _rate_penalty(strides, harmonics)
     weights = _solve(gram, x.T @ (strides.slope_deg - usual_slope_deg))[:, column]
+    weights *= _leeway(strides, harmonics)
     return RidgeModel(
-        spread, _strangest(strides), harmonics, weights * _leeway(strides, harmonics), usual_slope_deg
+        spread, _strangest(strides), _channel_limits(strides), harmonics, weights, usual_slope_deg
     )
 
 
@@ -226,3 +235,15 @@ def _strangest(strides: Strides) -> float:
     ]
     median, high = np.quantile(np.concatenate(scores), [0.5, 0.9])
     return float(max(3 * _MODES, min(6 * median, 2.5 * high)))
+
+
+def _channel_limits(strides: Strides) -> Floats:
+    """Summed with the noisy accelerations, even a gyro at half its scale would pass."""
+    if strides.values.shape[1] == 1:
+        return np.empty(0)
+    fold = folds(strides)
+    departures = [
+        strides.values[fold == at] - strides.values[fold != at].mean(axis=0) for at in np.unique(fold)
+    ]
+    high = np.quantile((np.concatenate(departures) ** 2).sum(axis=2), 0.9, axis=0)
+    return np.asarray(_CHANNEL_SLACK * np.maximum(high, _QUIETEST_CHANNEL))

@@ -15,6 +15,11 @@ LEAST_RANGE_DEG = 1.0
 SPLIT = "60/40"
 NEW_SLOPE = "A slope left out"
 NEW_WEARER = "A person left out"
+USELESS = 0.8  # of the error of always guessing the mean
+NO_NEW_SLOPES = (
+    "on a slope left out it is no better than a guess, so it may have learned the walks and not the ground. "
+    "Slopes unlike those fitted may be misread and still be trusted: record more of them."
+)
 
 
 class Model(Protocol):
@@ -63,6 +68,19 @@ class Score:
 
 def rms(errors: Floats) -> float:
     return float(np.sqrt(np.mean(errors**2))) if len(errors) else float("nan")
+
+
+def fails_on_new_slopes(figures: dict[str, Any]) -> bool:
+    return figures["rmse_deg"] is None or figures["rmse_deg"] >= USELESS * figures["guessing_rmse_deg"]
+
+
+def standing_doubts(profile: dict[str, Any]) -> list[str]:
+    """What `fit` warned of that whoever uses the profile should hear again."""
+    return [
+        f"the profile's slope from {'the IMU' if name.endswith('imu') else 'strain'}: {NO_NEW_SLOPES}"
+        for name, tests in profile.get("validation", {}).items()
+        if name.startswith("slope.") and NEW_SLOPE in tests and fails_on_new_slopes(tests[NEW_SLOPE])
+    ]
 
 
 def trusted_range_deg(slopes_deg: Floats) -> list[float]:

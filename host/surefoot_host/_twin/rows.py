@@ -13,7 +13,7 @@ from surefoot_host._profiles import Profile, as_profile
 from surefoot_host._progress import progress
 from surefoot_host._reading import Files, ReadOptions, expand, read_recording
 from surefoot_host._recording import Recording
-from surefoot_host._replay import profile_for
+from surefoot_host._replay import judged, profile_for, warn_of_doubts
 from surefoot_host._results import Row, check_per, event_row, sample_row, stride_row
 from surefoot_host._twin.faults import Injection, parse_fault
 from surefoot_host._twin.live import LiveTwin
@@ -56,6 +56,7 @@ def twin(
     faults = [faults] if isinstance(faults, str) else list(faults)
     injections = {fault: parse_fault(fault) for fault in faults}
     profile = as_profile(profile)
+    warn_of_doubts(profile)
     for source in expand(files):
         recording = read_recording(source, **options)
         installed = profile_for(profile, recording)
@@ -68,7 +69,8 @@ def twin(
             board = EmulatedTwin(firmware, recording, installed, wiring=wiring, faults=faults)
         with closing(board):
             _warn_of_idle_faults(injections, recording, board.rig)
-            yield from rows_of(board, recording, per)
+            rows = rows_of(board, recording, per)
+            yield from judged(rows, recording.name, profile) if per == "stride" else rows
 
 
 def _warn_of_idle_faults(injections: dict[str, Injection], recording: Recording, rig: Rig) -> None:

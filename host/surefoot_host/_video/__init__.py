@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Unpack
 
 from surefoot_host._errors import SurefootError
-from surefoot_host._files import StrPath, replacing
+from surefoot_host._files import StrPath, keep_if_foreign, replacing
 from surefoot_host._reading import ReadOptions, read_recording
 from surefoot_host._recording import Recording
 from surefoot_host._video.alignment import find_offset_s, resample
@@ -71,3 +71,5 @@ def write_csv(recording: Recording, output: StrPath | None) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)
         writer.writerows(zip(*columns.values(), strict=True))
+        if output is not None:
+            keep_if_foreign(output, ",".join(columns) + "\n")

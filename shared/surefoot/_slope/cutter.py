@@ -12,6 +12,7 @@ _LOOK_BACK_US = 300_000  # the longest that a start takes to be confirmed
 _WORK_US = 400_000  # how long a finished cycle may stay in the trace
 _FLAT_US = 60_000  # under load, a live signal does not keep one value for so long
 _FLAT_SAMPLES = 4
+_CEILING_SAMPLES = 2  # repeats that make a peak flat; a rounded one can have one
 _BROKEN = ("gap", "sensor_fault")
 
 
@@ -44,6 +45,8 @@ class Cutter:
         self._last = 0.0
         self._flat_us = 0
         self._flat_samples = 0
+        self._flat_peak: float | None = None  # the last peak that was flat, and the same a stride ago
+        self._ceiling: float | None = None
 
     def update(self, dt_us: int, trigger: float, row: "Sequence[float]") -> Cycle | None:
         """Returns each cycle as it ends; the caller must `release` it before the next can be held."""
@@ -87,6 +90,9 @@ class Cutter:
         self._deadline_us = end_us + self.longest_us
         if self._flaw_us < end_us:  # otherwise it blurs this start too
             self.reason = ""
+        if self.detector.peak == self._ceiling:  # only a limit stops two strides at the very same height
+            reason = reason or "clipped"
+        self._ceiling = self._flat_peak
         if start_us < 0:
             self.release()
             return None
@@ -114,5 +120,7 @@ class Cutter:
                 return
             self._flat_us += dt_us
             self._flat_samples += 1
+            if self._flat_samples == _CEILING_SAMPLES:
+                self._flat_peak = self._last
             if self._flat_us >= _FLAT_US and self._flat_samples >= _FLAT_SAMPLES:
                 self.spoil("clipped")

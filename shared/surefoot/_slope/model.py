@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from surefoot._slope.cutter import Cycle
     from surefoot._slope.plain import Shape
 
+_MOSTLY = 0.45
+_FORGETTING = 0.25
+
 
 class Model:
     """slope = usual slope + (x - usual x) . theta, with theta folded into one kernel for each channel.
@@ -31,14 +34,21 @@ class Model:
         self._usual_slope_deg = section["usual_slope_deg"]
         self._mode_variances = section["mode_variances"]
         self._rest_variance = section["rest_variance"]
+        self._strange_share = 0.0  # of the last few strides
         self._strangest = section["strangest"]
+        self._channel_limits = section["channel_limits"] or [float("inf")] * len(self._templates)
 
     def judge(self, shapes: "list[Shape]", cycle: "Cycle") -> "Iterator[None]":
         """Gives the cycle its slope, pausing after each piece of work."""
         rest = 0.0
         sums = [0.0] * (1 + len(self._mode_variances))
-        for shape, template, kernels in zip(shapes, self._templates, self._kernels):
-            rest += shape.subtract(template)
+        familiar = True
+        for shape, template, kernels, limit in zip(
+            shapes, self._templates, self._kernels, self._channel_limits
+        ):
+            departure = shape.subtract(template)
+            familiar = familiar and departure <= limit
+            rest += departure
             yield
             for index, kernel in enumerate(kernels):
                 sums[index] += shape.dot(kernel)
@@ -48,5 +58,9 @@ class Model:
         for along, variance in zip(sums[1:], self._mode_variances):
             strangeness += along * along / variance
             rest -= along * along
-        if not cycle.reason and not strangeness + rest / self._rest_variance <= self._strangest:
-            cycle.reason = "unlike_fit"
+        familiar = familiar and strangeness + rest / self._rest_variance <= self._strangest
+        if not cycle.reason:
+            # Among mostly strange strides, one that passes does so by chance.
+            if not familiar or self._strange_share > _MOSTLY:
+                cycle.reason = "unlike_fit"
+            self._strange_share += ((0 if familiar else 1) - self._strange_share) * _FORGETTING

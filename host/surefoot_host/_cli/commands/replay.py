@@ -31,5 +31,5 @@ def command(
     sources = list(expand(files))
     if output:
         protect_inputs(output, [*sources, profile])
-    if not write_rows(replay(sources, profile, per=per, **reading), per, output):
+    if not write_rows(replay(sources, profile, per=per, **reading), per, output) and per != "stride":
         warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")

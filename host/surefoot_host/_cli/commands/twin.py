@@ -46,5 +46,5 @@ def command(
     if output:
         protect_inputs(output, [*sources, profile, wiring, firmware])
     rows = twin(sources, profile, per=per, faults=fault or (), wiring=wiring, firmware=firmware, **reading)
-    if not write_rows(rows, per, output):
+    if not write_rows(rows, per, output) and per != "stride":
         warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")
