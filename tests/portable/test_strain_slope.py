@@ -116,5 +116,5 @@ def test_a_familiar_stride_among_strange_ones_is_not_trusted():
         squarer = int(time_s / 1.2) in (2, 5, 6, 7, 9)
         return load(time_s) ** (0.3 if squarer else 1)
 
-    # The first is stride 1. Stride 8 is as usual, and so are 10 and 11.
-    assert [int(stride.slope_trusted) for stride in run(signal, 16.5)] == [1, 0, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1]
+    # The first is stride 1. Strides 8, 10 and 11 are as usual, but come too soon after strange ones.
+    assert [int(stride.slope_trusted) for stride in run(signal, 16.5)] == [1, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 1]
