@@ -3,7 +3,7 @@
 import sys
 
 from surefoot_device import _store
-from surefoot_device._wiring import WiringError
+from surefoot_device._store import WiringError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -113,7 +113,11 @@ def _load_pipeline(
     for sensor in sensors:
         if sensor.driver.chip:
             pipeline._expect(sensor.bit)
-    return pipeline, sorted(name for name, section in profile.items() if isinstance(section, dict))
+    names = sorted(name for name, section in profile.items() if isinstance(section, dict))
+    # The collector takes any word that looks like an address for one, and a stray one would keep 28 kB.
+    for section in list(profile.get("slope", {}).values()) + [profile.get("terrain", {}), profile]:
+        section.clear()
+    return pipeline, names
 
 
 class _Console:

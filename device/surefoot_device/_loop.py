@@ -42,6 +42,7 @@ class Loop:
         self._ticks_us = board.ticks_us
         self._new_pipeline = new_pipeline
         self._feed: Callable[[], object] | None = None
+        self._watchdog_ms = 0
         self._sample = Sample()
         self._riders = [sensor for sensor in sensors if not sensor.driver.has_clock]
         board.collect_garbage()  # the first takes longer than any other
@@ -53,6 +54,7 @@ class Loop:
             sensor.begin(self._stamp, self._sample, telemetry)
 
     def watch(self, timeout_ms: int) -> None:
+        self._watchdog_ms = timeout_ms
         self._feed = self._board.start_watchdog(timeout_ms)
 
     def step(self) -> None:
@@ -156,7 +158,10 @@ class Loop:
             self.outputs.safe()
         self.telemetry.fault("software-error", "%s: %s" % (type(error).__name__, error))
         self.pipeline = Pipeline()  # there may be no room for two fitted ones, and this commands nothing
+        self._board.stop_watchdog()  # loading takes a Pico up to 4 s, and a reset would let go of the joints
         try:
             self.pipeline = self._new_pipeline()
         except MemoryError:
             self.telemetry.fault("software-error", "no memory to load the profile again: restart the board")
+        if self._watchdog_ms:
+            self.watch(self._watchdog_ms)

@@ -1,6 +1,6 @@
 """The actuators: an ankle servo, a knee brake and a user's hook. Each is off until the wiring names it."""
 
-from surefoot_device._wiring import WiringError
+from surefoot_device._store import WiringError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 from surefoot._sample import FOOT, IMU, KNEE_ANGLE, KNEE_LOAD, STRAIN
 from surefoot_device._sensor import Sensor
-from surefoot_device._wiring import WiringError
+from surefoot_device._store import WiringError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

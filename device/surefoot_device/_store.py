@@ -20,6 +20,10 @@ class InstallError(Exception):
     """What is on the board must not be run. The message says why, and what to do."""
 
 
+class WiringError(ValueError):
+    """A wiring file that must not be used, and why."""
+
+
 def path_of(root: str, name: str) -> str:
     return root.rstrip("/") + "/" + name if root else name
 

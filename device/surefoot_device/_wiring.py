@@ -2,6 +2,8 @@
 
 import json
 
+from surefoot_device._store import WiringError
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -21,10 +23,6 @@ _IMU_CHOICES = {
     "acc_range_g": (2, 4, 8, 16),
     "gyro_range_dps": (250, 500, 1000, 2000),
 }
-
-
-class WiringError(ValueError):
-    """A wiring file that must not be used, and why."""
 
 
 def parse_wiring(text: str) -> "Wiring":

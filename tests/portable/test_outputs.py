@@ -2,7 +2,7 @@ import sys
 
 from checks import assert_near, message_of
 from surefoot_device._outputs import Outputs, check_outputs
-from surefoot_device._wiring import WiringError
+from surefoot_device._store import WiringError
 
 BOTH = {"outputs": {"ankle": {"pin": 1}, "brake": {"pin": 2}}}
 

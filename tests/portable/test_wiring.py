@@ -3,7 +3,8 @@ import json
 from checks import message_of
 from surefoot import _sample
 from surefoot_device._presets import PRESETS, default_wiring, preset
-from surefoot_device._wiring import CHANNELS, WiringError, parse_wiring
+from surefoot_device._store import WiringError
+from surefoot_device._wiring import CHANNELS, parse_wiring
 
 
 def refusal(**changes):

@@ -26,18 +26,23 @@ def run_attached(port: str | None, seconds: float, plain: bool, streaming: bool)
             raise SurefootError("the board has no wiring to measure: run `surefoot flash PROFILE` first.")
         wiring = json.loads(board.read(_store.WIRING))
         profile = parse_profile(board.read(_store.PROFILE).decode()) if _store.PROFILE in present else {}
+        has_joints = "outputs" in wiring
+        if has_joints:
+            warn("this board's joints are not controlled while it is measured: nobody may stand on them.")
         remove(board, [_FOLDER])  # of a run that was interrupted
         files = code_files(_FOLDER, board.facts, wiring, profile, plain)
         check_disk(board.facts, map(len, files.values()))
         copy_verified(board, files)
         board.reset()
-        joints = " The brake stays on and the ankle at neutral." * ("outputs" in wiring)
-        warn(f"walk now, for {seconds + 15:.0f} s.{joints}")
+        warn(f"walk now{', wearing only the sensors,' * has_joints} until the result appears.")
         try:
             with progress("Measuring", None):
                 output = board.repl.run(script(_FOLDER, seconds, streaming), silence_s=seconds + _STARTING_S)
         finally:
             board.reset()
             remove(board, [_FOLDER])
-            board.repl.restart()
+            if has_joints:
+                warn("the board is left stopped, so that no joint moves unexpectedly. Reset it to go on.")
+            else:
+                board.repl.restart()
     return figures_in(output)

@@ -20,13 +20,18 @@ _ON_BOARD = {
 }
 _SCRIPT = """
 import json, sys
-sys.path[:] = [{folder!r}, ".frozen", ""]
+sys.path.insert(0, {folder!r})
 import bench_live
 def main():
-    figures, loop = bench_live.measure({seconds!r}, {topics!r}, {drive!r})
+    bytes_before = bench_live.used_bytes()
+    loop = bench_live.start({topics!r}, {drive!r})
     try:
-        import bench_stages
-        figures["stages"] = bench_stages.measure(loop)
+        figures = bench_live.measure(loop, {seconds!r}, bytes_before)
+        try:
+            import bench_stages
+            figures["stages"] = bench_stages.measure(loop)
+        except MemoryError:  # the verdict does not rest on them
+            figures["stages"] = []
     finally:
         loop.close()
     return figures

@@ -19,7 +19,8 @@ def finished(raw: dict[str, Any], emulated: bool) -> dict[str, Any]:
     ]
     stages.sort(key=lambda stage: -stage["cpu_share"])
     rest = figures["cpu_share"] - collecting_share - sum(stage["cpu_share"] for stage in stages)
-    for name, share in (("collecting garbage", collecting_share), ("loop and pipeline", max(rest, 0.0))):
+    others = "loop and pipeline" if stages else "all else (no memory to tell it apart)"
+    for name, share in (("collecting garbage", collecting_share), (others, max(rest, 0.0))):
         stages.append({"name": name, "cpu_share": share, "us_per_call": None, "bytes_per_call": None})
     keeps_up, verdict = _verdict(figures)
     return {

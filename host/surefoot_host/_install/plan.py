@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from surefoot import ProfileError, parse_profile
 from surefoot_device import _store
 from surefoot_device._presets import preset
-from surefoot_device._wiring import WiringError
+from surefoot_device._store import WiringError
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._install import sources
 from surefoot_host._install.selection import needed_modules

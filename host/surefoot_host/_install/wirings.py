@@ -7,7 +7,8 @@ from typing import Any
 
 from surefoot_device._outputs import check_outputs
 from surefoot_device._presets import PRESETS, preset
-from surefoot_device._wiring import WiringError, check_wiring
+from surefoot_device._store import WiringError
+from surefoot_device._wiring import check_wiring
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath
 

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from surefoot_device._wiring import WiringError, check_wiring
+from surefoot_device._store import WiringError
+from surefoot_device._wiring import check_wiring
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath, replacing
 from surefoot_host._install.wirings import load_wiring, wiring_bytes

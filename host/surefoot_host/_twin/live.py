@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from surefoot_device import _firmware, _store
 from surefoot_device._link.ble import RadioPort
 from surefoot_device._outputs import check_outputs
-from surefoot_device._wiring import WiringError
+from surefoot_device._store import WiringError
 from surefoot_host._errors import SurefootError
 from surefoot_host._files import StrPath
 from surefoot_host._install.wirings import Wiring, load_wiring

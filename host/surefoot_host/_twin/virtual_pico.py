@@ -153,7 +153,8 @@ class VirtualPico:
                 pico.duties[self._pin] = duty
 
         def watchdog(timeout: int) -> SimpleNamespace:
-            self.feed_watchdog()
+            self._registers.pop(_WATCHDOG_CLEAR, None)
+            self._fed_us = self.clock.now_us
             return SimpleNamespace(feed=self.feed_watchdog)
 
         return SimpleNamespace(

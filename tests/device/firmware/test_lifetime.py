@@ -57,6 +57,16 @@ def test_the_joints_are_safe_at_boot_and_when_the_core_fails():
     assert heard.strides[-1]["slope_trusted"]
 
 
+def test_the_watchdog_rests_while_the_profile_loads_again():
+    board = LiveTwin(walk(3), wiring=BRAKED)
+    load, watched = board.loop._new_pipeline, []
+    board.loop._new_pipeline = lambda: watched.append(board.pico.watchdog_running) or load()
+    board.loop.pipeline.update = lambda sample: 1 / 0
+    board.advance(1)
+    assert watched == [False]
+    assert board.pico.watchdog_running
+
+
 @pytest.fixture
 def pico(tmp_path):
     """A virtual Pico that has not been started, and whose files are in tmp_path."""

@@ -5,13 +5,19 @@ from dataclasses import replace
 
 import pytest
 
-from adc_board import board_wearing
+from adc_board import WIRING, board_wearing
 from served_boards import NativeBoard
 from surefoot_host import bench, fit, flash
 from surefoot_host._bench.summary import table
+from surefoot_host._install.repl import open_repl
 from surefoot_host._wearer import Leg, simulate_walk
 
 pytestmark = pytest.mark.filterwarnings("ignore:walk now")
+HOOK = """
+def write(*command):
+    with open("moves", "a") as file:
+        print(command, file=file)
+"""
 
 
 def walk(slope_deg, speed_mps=1.0):
@@ -60,6 +66,19 @@ def test_no_other_board_is_said_to_keep_up(profile, tmp_path, speed_mps, work_us
         figures = bench(port=board.port, seconds=7, plain=True)
     assert (figures["keeps_up"], figures["back_end"]) == (keeps_up, "plain")
     assert said in figures["verdict"]
+
+
+def test_a_board_with_joints_is_not_restarted_under_its_wearer(cli, profile, tmp_path):
+    with board_wearing(tmp_path / "board", walk(2).columns["strain"]) as board:
+        (board.folder / "joint.py").write_text(HOOK)
+        outputs = {"hook": {"module": "joint", "moves_ankle": False}}
+        (board.folder / "wiring.json").write_text(json.dumps(WIRING | {"outputs": outputs}))
+        flash(profile, port=board.port)
+        with open_repl(board.port):
+            (board.folder / "moves").unlink(missing_ok=True)
+        done = cli("bench", "--port", board.port, "--seconds", 4)
+        assert "nobody may stand" in done.err and "left stopped" in done.err
+        assert set((board.folder / "moves").read_text().splitlines()) == {"(0.0, 1.0)"}
 
 
 def test_an_empty_board_is_told_to_be_flashed(cli, tmp_path):

@@ -15,11 +15,12 @@ _TICKS_MASK = 0x3FFFFFFF
 _SETTLE_S = 1  # the chips start
 
 
-def measure(seconds: float, topics: "list[str]", drive: bool) -> "tuple[dict[str, Any], Loop]":
-    """`topics` are what a listener asks for. The loop that is returned is still running."""
+def used_bytes() -> int:
     gc.collect()
-    used_bytes = _gc.mem_alloc()
-    loop = _start(topics, drive)
+    return int(_gc.mem_alloc())
+
+
+def measure(loop: "Loop", seconds: float, bytes_before: int) -> "dict[str, Any]":
     _run(loop, _SETTLE_S)
     missed = sum(sensor.missed for sensor in loop.sensors)
     stalls = loop.telemetry.faults.get("stall", 0)
@@ -32,11 +33,12 @@ def measure(seconds: float, topics: "list[str]", drive: bool) -> "tuple[dict[str
     figures["sections"] = loop.telemetry.about["profile"]
     figures["runtime"] = loop.telemetry.about["runtime"]
     loop._board.collect_garbage()
-    figures["ram_kb"] = (_gc.mem_alloc() - used_bytes) / 1000
-    return figures, loop
+    figures["ram_kb"] = (_gc.mem_alloc() - bytes_before) / 1000
+    return figures
 
 
-def _start(topics: "list[str]", drive: bool) -> "Loop":
+def start(topics: "list[str]", drive: bool) -> "Loop":
+    """`topics` are what a listener asks for."""
     from surefoot_device import _firmware
     from surefoot_device._board import open_board
 
@@ -69,9 +71,9 @@ def _run(loop: "Loop", seconds: float) -> "dict[str, Any]":
 
     def timed_collect() -> None:
         nonlocal collecting_us
-        start = ticks_us()
+        began = ticks_us()
         collect()
-        collecting_us += (ticks_us() - start) & _TICKS_MASK
+        collecting_us += (ticks_us() - began) & _TICKS_MASK
 
     def counted_send(kind: str, body: object) -> None:
         nonlocal strides
@@ -81,10 +83,10 @@ def _run(loop: "Loop", seconds: float) -> "dict[str, Any]":
     board.sleep_us, board.collect_garbage, stream.send = sleep, timed_collect, counted_send
     step, mask, limit_us = loop.step, _TICKS_MASK, int(seconds * 1e6)
     elapsed_us = busy_us = worst_us = 0
-    start = ticks_us()
+    began = ticks_us()
     while elapsed_us < limit_us:
         step()
-        elapsed_us = (ticks_us() - start) & mask
+        elapsed_us = (ticks_us() - began) & mask
         if elapsed_us - slept_us - busy_us > worst_us:
             worst_us = elapsed_us - slept_us - busy_us
         busy_us = elapsed_us - slept_us
