@@ -29,6 +29,8 @@ def parse_wiring(text: str) -> "Wiring":
     try:
         wiring = json.loads(text)
     except ValueError:
+        wiring = None
+    if wiring is None or text.count("{") > text.count("}"):  # MicroPython 1.25 does without the last brace
         raise WiringError("it is not complete JSON")
     return check_wiring(wiring)
 

@@ -30,6 +30,7 @@ def test_an_esp32_keeps_its_console_pins_by_default():
 def test_refusals_name_the_cause():
     hx711 = {"chip": "hx711", "data": 2, "clock": 3}
     assert "not complete JSON" in message_of(WiringError, parse_wiring, '{"format": ')
+    assert "not complete JSON" in message_of(WiringError, parse_wiring, json.dumps(preset("pico"))[:-1])
     assert "not a Surefoot wiring" in message_of(WiringError, parse_wiring, "[]")
     assert "version 2" in refusal(version=2)
     assert 'version "1"' in refusal(version="1")
