@@ -48,6 +48,11 @@ def save_profile(profile: Profile, path: StrPath) -> None:
         file.write(text)
 
 
+def board_sections(profile: Profile) -> Profile:
+    """All but the validation record and the known strides, which a running board has no use for."""
+    return {name: section for name, section in profile.items() if name not in ("validation", "checks")}
+
+
 def profile_text(profile: Profile) -> str:
     header = {"format": FORMAT, "version": VERSION, "checksum": "00000000"}
     text = _layout(header | {key: value for key, value in profile.items() if key not in header}, "") + "\n"

@@ -7,6 +7,7 @@ from typing import Unpack
 
 from surefoot import Pipeline
 from surefoot._sample import SAGITTAL_CHANNELS
+from surefoot_host._control.thresholds import SOURCE_COLUMNS
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath
 from surefoot_host._fitting.section import CannotFit
@@ -17,10 +18,9 @@ from surefoot_host._recording import Recording, samples
 from surefoot_host._results import Row, check_per, event_row, sample_row, stride_row
 from surefoot_host._slope.diagnosis import check_rates
 from surefoot_host._slope.levels import find_levels
-from surefoot_host._slope.validation import standing_doubts
+from surefoot_host._slope.validation import warn_of_doubts
 
 _LOOK_AHEAD_S = 600  # how much of a recording is held back to find thresholds in
-_KNEE_CHANNELS = {"imu": SAGITTAL_CHANNELS, "cells": ("front_n", "back_n")}
 
 
 def replay(
@@ -40,11 +40,6 @@ def replay(
     return (
         row for source in sources for row in _replay_one(stream_recording(source, **options), loaded, per)
     )
-
-
-def warn_of_doubts(profile: Profile) -> None:
-    for doubt in standing_doubts(profile):
-        warn(doubt)
 
 
 def judged(rows: Iterable[Row], name: str, profile: Profile) -> Iterator[Row]:
@@ -94,7 +89,7 @@ def _replay_one(pieces: Iterator[Recording], profile: Profile, per: str) -> Iter
     name = start[0].name
     pipeline = Pipeline(profile_for(profile, *start))
     if per == "sample" and "knee" in profile:
-        needed = ("knee_deg", *_KNEE_CHANNELS.get(profile["knee"]["source"], ("force_n", "moment_nm")))
+        needed = ("knee_deg", *SOURCE_COLUMNS.get(profile["knee"]["source"], SOURCE_COLUMNS["force"]))
         if lacking := [channel for channel in needed if not start[0].has(channel)]:
             warn(f"{name} lacks {', '.join(lacking)}, so the knee's brake stays fully on.")
     rows = _rows(pipeline, chain(start, pieces), name, per)

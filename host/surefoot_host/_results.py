@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Any
 
 from surefoot import Event, Stride
-from surefoot_host._errors import SurefootError
+from surefoot_host._errors import SurefootError, warn
 from surefoot_host._files import StrPath, keep_if_foreign, replacing, spreadsheet_text
 
 Row = dict[str, Any]
@@ -73,21 +73,20 @@ def sample_row(file: str, now_s: float, state: Any) -> Row:
     }
 
 
-def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> int:
-    """Write to a file, which is replaced only on success, or to standard output. Returns the rows' count."""
+def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> None:
+    """Write to a file, which is replaced only on success, or to standard output."""
     check_per(per)
     rows = iter(rows)
     first = list(islice(rows, 1))  # most errors come before it, and should not follow a header
-    count = 0
     with nullcontext(sys.stdout) if output is None else replacing(output) as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(COLUMNS[per])
         for row in chain(first, rows):
             writer.writerow([_cell(row[name]) for name in COLUMNS[per]])
-            count += 1
         if output is not None:
             keep_if_foreign(output, tuple(",".join(names[:3]) for names in COLUMNS.values()))
-    return count
+    if not first and per != "stride":  # a file without strides has been named already
+        warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")
 
 
 def _cell(value: Any) -> Any:

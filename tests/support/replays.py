@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 from runtimes import run_script
 from surefoot._sample import CHANNELS
-from surefoot_host._profiles import profile_text
+from surefoot_host._profiles import board_sections, profile_text
 from surefoot_host._recording import samples
 
 SCRIPT = """
@@ -47,7 +47,7 @@ def replay_on(runtime, recording, profile=None, *, watch=(), heap_kb=256):
     """
     files = {"samples.txt": samples_text(recording, watch)}
     if profile:
-        needed = {name: section for name, section in profile.items() if name not in ("validation", "checks")}
+        needed = board_sections(profile)
         files["profile.json"] = profile_text(needed)
     if runtime != "host":
         return parse_results(run_script(runtime, SCRIPT, files=files, heap_kb=heap_kb))

@@ -7,7 +7,9 @@ import numpy as np
 from surefoot._sample import IMU_CHANNELS as IMU
 from surefoot_host._wearer import Leg, Wearer, simulate_walk
 
-__all__ = ["IMU", "save", "walk"]
+__all__ = ["IMU", "SLOPES", "save", "walk"]
+
+SLOPES = (-4.7, 0, 4.7)
 
 
 def walk(slope_deg, seconds, *, speed_mps=1.0, seed=0, person=0, rate_hz=80, channels=("strain",)):

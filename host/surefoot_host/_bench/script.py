@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from surefoot_device._link import lines
 from surefoot_host._errors import SurefootError
 from surefoot_host._install import sources
 from surefoot_host._install.selection import needed_modules
@@ -63,5 +64,5 @@ def figures_in(output: str) -> dict[str, Any]:
     for line in output.splitlines():
         if line.startswith(_MARK):
             return dict(json.loads(line.removeprefix(_MARK)))
-    said = "\n".join(line for line in output.splitlines() if not line.startswith("SF1 "))
+    said = "\n".join(line for line in output.splitlines() if not line.startswith(lines.MARK.decode()))
     raise SurefootError(f"The benchmark stopped on the board:\n{said.partition('MicroPython v')[0].strip()}")

@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._control.report import knee_blocks
-from surefoot_host._control.thresholds import BRAKE_LAWS, LOAD_COLUMNS, fit_angles, fit_loads
+from surefoot_host._control.thresholds import BRAKE_LAWS, SOURCE_COLUMNS, fit_angles, fit_loads
 from surefoot_host._control.trace import Trace, trace
 from surefoot_host._control.training import TARGET, add_network
 from surefoot_host._fitting.section import CannotFit, NothingToFit, SectionFit, Settings, by_person
 from surefoot_host._recording import Recording
 
 METHODS = ("default", "paper", "imu")
-_SOURCE_COLUMNS = LOAD_COLUMNS | {"imu": SAGITTAL_CHANNELS}
 _SLOWEST_HZ = 25
 _CHECKED_FILES = 5
 _CHECKED_S = 100  # over all of them, to keep a fit quick
@@ -45,8 +43,8 @@ def fit_knee(recordings: Sequence[Recording], settings: Settings) -> SectionFit:
 
 
 def _choose_source(recordings: Sequence[Recording], method: str) -> tuple[str, list[Recording]]:
-    for source in ["imu"] if method == "imu" else _SOURCE_COLUMNS:
-        walks = [each for each in recordings if each.has("knee_deg", *_SOURCE_COLUMNS[source])]
+    for source in ["imu"] if method == "imu" else SOURCE_COLUMNS:
+        walks = [each for each in recordings if each.has("knee_deg", *SOURCE_COLUMNS[source])]
         if walks:
             return source, walks
     if method == "imu":
@@ -56,7 +54,7 @@ def _choose_source(recordings: Sequence[Recording], method: str) -> tuple[str, l
 
 def _check_rates(walks: Sequence[Recording], source: str) -> None:
     for walk in walks:
-        for name in ("knee_deg", *_SOURCE_COLUMNS[source]):
+        for name in ("knee_deg", *SOURCE_COLUMNS[source]):
             time_s = walk.time_s[np.isfinite(walk.columns[name])]
             if len(time_s) > 1 and (interval_s := np.median(np.diff(time_s))) > 1.01 / _SLOWEST_HZ:
                 raise CannotFit(

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting.section import CannotFit, rounded
 from surefoot_host._recording import Floats, Recording
 
@@ -14,6 +15,7 @@ _LONGEST_STRIDE_S = 3.0
 _EARLY = (0.3, 0.45)
 _LATE = (0.65, 0.8)
 LOAD_COLUMNS = {"force": ("force_n", "moment_nm"), "cells": ("front_n", "back_n")}
+SOURCE_COLUMNS = LOAD_COLUMNS | {"imu": SAGITTAL_CHANNELS}
 
 # Shares of a stance's peak load. Each pair leaves a gap that noise must cross to undo a decision.
 LOAD_SHARES = {

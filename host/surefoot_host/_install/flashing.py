@@ -24,7 +24,7 @@ from surefoot_host._install.targets import (
 )
 from surefoot_host._install.wirings import Wiring, load_wiring
 from surefoot_host._profiles import Profile, as_profile
-from surefoot_host._slope.validation import standing_doubts
+from surefoot_host._slope.validation import warn_of_doubts
 
 TOLERANCE_DEG = 0.05  # room for 32-bit floats and fixed point, far below the error of any fit
 REBOOT_S = 3.0
@@ -52,8 +52,7 @@ def flash(
     """
     new_profile = None if profile is None else _tried_here(as_profile(profile))
     new_wiring = None if wiring is None else load_wiring(wiring)
-    for doubt in standing_doubts(new_profile or {}):
-        warn(doubt)
+    warn_of_doubts(new_profile or {})
     where = find_port_or_drive() if port is None else os.fspath(port)
     if where == TWIN:
         TWIN_FOLDER.mkdir(exist_ok=True)

@@ -14,7 +14,7 @@ from surefoot_host._install import sources
 from surefoot_host._install.selection import needed_modules
 from surefoot_host._install.targets import Target, check_disk, fingerprint, fingerprints
 from surefoot_host._install.wirings import Wiring, check_for_machine, checked_wiring, preset_for, wiring_bytes
-from surefoot_host._profiles import Profile, profile_text
+from surefoot_host._profiles import Profile, board_sections, profile_text
 
 PROFILE_DRAFT = "profile.part"
 CHECKS_DRAFT = "checks.part"
@@ -169,7 +169,7 @@ class _Planner:
 
 
 def _drafts(profile: Profile) -> dict[str, bytes]:
-    sections = {name: section for name, section in profile.items() if name not in ("validation", "checks")}
+    sections = board_sections(profile)
     drafts = {PROFILE_DRAFT: profile_text(sections).encode()}
     if profile.get("checks"):
         drafts[CHECKS_DRAFT] = json.dumps(profile["checks"], separators=(",", ":")).encode()

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from surefoot._sample import CHANNELS, IMU_CHANNELS, SAGITTAL_CHANNELS
+from surefoot_device._link.lines import MARK
 from surefoot_host._errors import SurefootError
 from surefoot_host._reading import capture, limits, text
 from surefoot_host._reading.clock import EvenClock, LoggedClock
@@ -25,7 +26,6 @@ from surefoot_host._reading.text import Block
 from surefoot_host._reading.units import Units
 from surefoot_host._recording import TERRAINS, Recording
 
-_STREAM_MARK = "SF1 "
 _TERRAIN_BY_CODE = np.array([*TERRAINS, ""])
 
 
@@ -96,7 +96,7 @@ class FileReader:
             raise notes.error(
                 "it is JSON or a web page, not a recording. Recordings are tables, such as CSV."
             )
-        if sum(line.startswith(_STREAM_MARK) for line in lines[:50]) >= min(5, len(lines)):
+        if sum(line.startswith(MARK.decode()) for line in lines[:50]) >= min(5, len(lines)):
             raise notes.error(
                 "it is a board's own stream or log. `surefoot record` and `surefoot pull` save those as CSV."
             )

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from surefoot_host._errors import warn
 from surefoot_host._recording import Floats
 from surefoot_host._slope.strides import Mask, Strides, classes
 
@@ -74,13 +75,12 @@ def fails_on_new_slopes(figures: dict[str, Any]) -> bool:
     return figures["rmse_deg"] is None or figures["rmse_deg"] >= USELESS * figures["guessing_rmse_deg"]
 
 
-def standing_doubts(profile: dict[str, Any]) -> list[str]:
-    """What `fit` warned of that whoever uses the profile should hear again."""
-    return [
-        f"the profile's slope from {'the IMU' if name.endswith('imu') else 'strain'}: {NO_NEW_SLOPES}"
-        for name, tests in profile.get("validation", {}).items()
-        if name.startswith("slope.") and NEW_SLOPE in tests and fails_on_new_slopes(tests[NEW_SLOPE])
-    ]
+def warn_of_doubts(profile: dict[str, Any]) -> None:
+    """Repeat what `fit` warned of that whoever uses the profile should hear again."""
+    for name, tests in profile.get("validation", {}).items():
+        if name.startswith("slope.") and NEW_SLOPE in tests and fails_on_new_slopes(tests[NEW_SLOPE]):
+            sensor = "the IMU" if name.endswith("imu") else "strain"
+            warn(f"the profile's slope from {sensor}: {NO_NEW_SLOPES}")
 
 
 def trusted_range_deg(slopes_deg: Floats) -> list[float]:

@@ -11,7 +11,7 @@ from surefoot_host._install import sources
 from surefoot_host._install.selection import needed_modules
 from surefoot_host._install.targets import Facts
 from surefoot_host._install.wirings import Wiring, wiring_bytes
-from surefoot_host._profiles import Profile, profile_text
+from surefoot_host._profiles import Profile, board_sections, profile_text
 from surefoot_host._recording import Recording
 from surefoot_host._twin.chips.bus import I2cBus, RegisterChip
 from surefoot_host._twin.chips.hx711 import Hx711Chip
@@ -192,9 +192,7 @@ def _flashed_code(facts: Facts, wiring: Wiring, profile: Profile) -> dict[str, b
 
 def _settings(wiring: Wiring, profile: Profile) -> dict[str, bytes]:
     files = {_store.WIRING: wiring_bytes(wiring)}
-    if sections := {
-        name: section for name, section in profile.items() if name not in ("validation", "checks")
-    }:
+    if sections := board_sections(profile):
         files[_store.PROFILE] = profile_text(sections).encode()
     return files
 

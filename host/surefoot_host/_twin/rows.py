@@ -13,8 +13,9 @@ from surefoot_host._profiles import Profile, as_profile
 from surefoot_host._progress import progress
 from surefoot_host._reading import Files, ReadOptions, expand, read_recording
 from surefoot_host._recording import Recording
-from surefoot_host._replay import judged, profile_for, warn_of_doubts
+from surefoot_host._replay import judged, profile_for
 from surefoot_host._results import Row, check_per, event_row, sample_row, stride_row
+from surefoot_host._slope.validation import warn_of_doubts
 from surefoot_host._twin.faults import Injection, parse_fault
 from surefoot_host._twin.live import LiveTwin
 from surefoot_host._twin.rig import Rig

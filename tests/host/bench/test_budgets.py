@@ -8,6 +8,7 @@ from replays import samples_text
 from runtimes import run_script
 from surefoot_device import _loop
 from surefoot_host._bench.wearer import EVERYTHING, fitted_profile, hilly_walker
+from surefoot_host._profiles import board_sections
 from surefoot_host._recording import Recording
 
 NATIVE_BLOCK_BYTES, PICO_BLOCK_BYTES = 32, 16
@@ -39,9 +40,7 @@ main()
 
 
 def run(channels):
-    profile = {
-        name: part for name, part in fitted_profile(channels).items() if name not in ("validation", "checks")
-    }
+    profile = board_sections(fitted_profile(channels))
     walk = hilly_walker(6).recording()
     walk = Recording("", walk.time_s[::2], {name: walk.columns[name][::2] for name in channels})
     files = {"profile.json": json.dumps(profile), "samples.txt": samples_text(walk)}

@@ -10,20 +10,9 @@ from surefoot._slope.known import check_known_strides
 from surefoot_host import SurefootError, SurefootWarning, fit, load_profile, replay
 from surefoot_host._slope import ridge
 from surefoot_host._slope.strides import collect
-from walks import IMU, save, walk
+from walks import IMU, SLOPES, save, walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::surefoot_host.SurefootWarning")
-SLOPES = (-4.7, 0, 4.7)
-
-
-@pytest.fixture(scope="module")
-def walks():
-    return [walk(slope, 40, seed=seed) for seed, slope in enumerate(SLOPES)]
-
-
-@pytest.fixture(scope="module")
-def profile(walks):
-    return fit(walks).profile
 
 
 def trusted(recording, profile):

@@ -9,17 +9,6 @@ from surefoot_host import SurefootWarning, fit, flash, read_recording, replay, s
 from walks import IMU, save, walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::surefoot_host.SurefootWarning")
-SLOPES = (-4.7, 0, 4.7)
-
-
-@pytest.fixture(scope="module")
-def walks():
-    return [walk(slope, 30, seed=seed) for seed, slope in enumerate(SLOPES)]
-
-
-@pytest.fixture(scope="module")
-def profile(walks):
-    return fit(walks, report=False).profile
 
 
 def changed(recording, change, *names):

@@ -28,10 +28,8 @@ def measure(loop: "Loop") -> "list[tuple[str, float, float, float]]":
     """For each stage: its name, its calls a second, and the microseconds and garbage of one."""
     wired = [name for one in loop.sensors for name in (IMU_CHANNELS if one.name == "imu" else [one.name])]
     names = [name for name in CHANNELS if name in wired]
-    try:
-        tables, phases = _capture(loop, names)
-    finally:
-        loop.close()
+    tables, phases = _capture(loop, names)
+    loop.close()  # nothing feeds the watchdog from here on
     stages = [_driver(sensor) for sensor in loop.sensors if sensor.driver.chip and not sensor.faults]
     totals: dict[str, list[int]] = {}
     since_us = {"strain": 0, "gyro_z_dps": 0, "toe_n": 0}

@@ -34,7 +34,8 @@ def measure() -> "dict[str, Any]":
     kind = backend.fastest()
     shape = kind(8, 0, 1)
     kernel = kind.kernel(fourier.kernel(theta, backend.POINTS))
-    waves = [kind.kernel(_wave(index)) for index in range(_TERMS)]
+    picks = ([float(term == index) for term in range(_TERMS)] for index in range(_TERMS))
+    waves = [kind.kernel(fourier.kernel(pick, backend.POINTS)) for pick in picks]
     x = [0.0] * _TERMS
 
     def textbook_slope() -> float:
@@ -74,13 +75,6 @@ def textbook_coefficients(samples: "list[float]") -> "list[float]":
     return x
 
 
-def _wave(index: int) -> "list[float]":
-    """The kernel that picks out one coefficient."""
-    wave, harmonic = (cos, index) if index <= _HARMONICS else (sin, index - _HARMONICS)
-    size = (2 if index else 1) / backend.POINTS
-    return [size * wave(2 * pi * harmonic * (at + 1) / backend.POINTS) for at in range(backend.POINTS)]
-
-
 def _angle_step_us() -> float:
     update = GravityFilter({}).update
     rates = [150 * sin(2 * pi * at / _ANGLE_STEPS) for at in range(_ANGLE_STEPS)]
@@ -97,9 +91,8 @@ def _took_us(work: "Callable[[], object]") -> int:
     spent = []
     for _ in range(2):
         gc.collect()
-        for filler in range(
-            _GAPS
-        ):  # until the gaps between live objects are full, each float is slow to place
+        # Until the gaps between live objects are full, each float is slow to place.
+        for filler in range(_GAPS):
             float(filler)
         start = _time.ticks_us()
         work()

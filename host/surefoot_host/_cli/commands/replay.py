@@ -22,7 +22,6 @@ def command(
     **reading: Any,
 ) -> None:
     """Run the board's core over recordings, and give CSV."""
-    from surefoot_host._errors import warn
     from surefoot_host._files import protect_inputs
     from surefoot_host._reading import expand
     from surefoot_host._replay import replay
@@ -31,5 +30,4 @@ def command(
     sources = list(expand(files))
     if output:
         protect_inputs(output, [*sources, profile])
-    if not write_rows(replay(sources, profile, per=per, **reading), per, output) and per != "stride":
-        warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")
+    write_rows(replay(sources, profile, per=per, **reading), per, output)

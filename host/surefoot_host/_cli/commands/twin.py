@@ -36,7 +36,6 @@ def command(
     **reading: Any,
 ) -> None:
     """Run the firmware on simulated chips, over recordings."""
-    from surefoot_host._errors import warn
     from surefoot_host._files import protect_inputs
     from surefoot_host._reading import expand
     from surefoot_host._results import write_rows
@@ -46,5 +45,4 @@ def command(
     if output:
         protect_inputs(output, [*sources, profile, wiring, firmware])
     rows = twin(sources, profile, per=per, faults=fault or (), wiring=wiring, firmware=firmware, **reading)
-    if not write_rows(rows, per, output) and per != "stride":
-        warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")
+    write_rows(rows, per, output)
