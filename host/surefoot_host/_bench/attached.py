@@ -1,14 +1,14 @@
 """The benchmark on a real board, with its own wiring, profile and sensors."""
 
-import json
 from typing import Any
 
-from surefoot import parse_profile
+from surefoot import ProfileError, parse_profile
 from surefoot_device import _store
 from surefoot_host._bench.script import code_files, figures_in, script
 from surefoot_host._errors import SurefootError, warn
 from surefoot_host._install.ports import TWIN, find_port
 from surefoot_host._install.targets import check_disk, copy_verified, fingerprints, open_board, remove
+from surefoot_host._install.wirings import checked_wiring
 from surefoot_host._progress import progress
 
 _FOLDER = "surefoot-bench.part"
@@ -24,8 +24,13 @@ def run_attached(port: str | None, seconds: float, plain: bool, streaming: bool)
         if _store.WIRING not in present:
             board.repl.restart()
             raise SurefootError("the board has no wiring to measure: run `surefoot flash PROFILE` first.")
-        wiring = json.loads(board.read(_store.WIRING))
-        profile = parse_profile(board.read(_store.PROFILE).decode()) if _store.PROFILE in present else {}
+        try:
+            wiring = checked_wiring(board.read(_store.WIRING).decode())
+            profile = parse_profile(board.read(_store.PROFILE).decode()) if _store.PROFILE in present else {}
+        except (_store.WiringError, ProfileError, UnicodeError) as error:
+            raise SurefootError(
+                f"the board's wiring or profile cannot be used: {error}. Flash it again, then measure it."
+            ) from error
         has_joints = "outputs" in wiring
         if has_joints:
             warn("this board's joints are not controlled while it is measured: nobody may stand on them.")

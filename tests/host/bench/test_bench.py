@@ -87,6 +87,17 @@ def test_an_empty_board_is_told_to_be_flashed(cli, tmp_path):
     assert done.code == 1 and "surefoot flash" in done.err
 
 
+@pytest.mark.parametrize("name", ["wiring.json", "profile.json"])
+@pytest.mark.parametrize("damaged", [b'{"format', b"\xff", b"[]"])
+def test_a_damaged_file_on_the_board_is_a_clear_error(cli, tmp_path, name, damaged):
+    (tmp_path / "wiring.json").write_text(json.dumps(WIRING))
+    (tmp_path / name).write_bytes(damaged)
+    with NativeBoard(tmp_path) as board:
+        done = cli("bench", "--port", board.port)
+    assert done.code == 1 and "cannot be used" in done.err
+    assert (tmp_path / name).read_bytes() == damaged
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
