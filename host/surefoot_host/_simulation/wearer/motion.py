@@ -38,6 +38,7 @@ _STANDING_SHANK_DEG, _STANDING_KNEE_DEG = -4.0, 3.0
 _ANKLE_HEIGHT_M, _HEEL_M, _BALL_M = 0.08, -0.06, 0.14
 _FOOT_FLAT_SHARE, HEEL_LIFT_SHARE = 0.11, 0.38
 _SOFT_TISSUE_S = 0.01
+_STIFF_KNEE = 0.65
 
 
 @dataclass(frozen=True)
@@ -50,25 +51,35 @@ class Motion:
     ankle_x_m: Floats  # along the path
     ankle_y_m: Floats
     heading_deg: Floats
+    ankle_z_m: Floats  # to the right of the path
+    roll_deg: Floats
 
 
 def move(
-    footfalls: Sequence[Footfall], time_s: Floats, build: Build, variation: float, rng: np.random.Generator
+    footfalls: Sequence[Footfall],
+    time_s: Floats,
+    route_s: Floats,
+    build: Build,
+    variation: float,
+    rng: np.random.Generator,
 ) -> Motion:
+    """`route_s` is how far along the footfalls the wearer is at each time."""
     poses = _joined([_poses(fall, build, variation, rng) for fall in footfalls], footfalls, build, rng)
     times_s = poses[:, 0]
-    within_s = np.clip(time_s, times_s[0], times_s[-1])
+    within_s = np.clip(route_s, times_s[0], times_s[-1])
     shank_deg, level_shank_deg = CubicSpline(times_s, poses[:, 1:3])(within_s).T
     knee_deg, load_share = PchipInterpolator(times_s, poses[:, 3:])(within_s).T
     path = _ankle_path(footfalls, build)
-    ankle_m = CubicHermiteSpline(path[:, 0], path[:, 1:3], path[:, 3:])(time_s)
+    ankle_m = CubicHermiteSpline(path[:, 0], path[:, 1:3], path[:, 3:])(route_s)
     ankle_x_m, ankle_y_m = gaussian_filter1d(
         ankle_m.T, _SOFT_TISSUE_S / (time_s[1] - time_s[0]), mode="nearest"
     )
     turns = np.array([(at_s, fall.heading_deg) for fall in footfalls for at_s in (fall.strike_s, fall.off_s)])
-    heading_deg = PchipInterpolator(turns[:, 0], turns[:, 1])(time_s)
-    load_n = build.weight_n * load_share
-    return Motion(time_s, shank_deg, level_shank_deg, knee_deg, load_n, ankle_x_m, ankle_y_m, heading_deg)
+    heading_deg = PchipInterpolator(turns[:, 0], turns[:, 1])(route_s)
+    load_n, none = build.weight_n * load_share, np.zeros_like(time_s)
+    return Motion(
+        time_s, shank_deg, level_shank_deg, knee_deg, load_n, ankle_x_m, ankle_y_m, heading_deg, none, none
+    )
 
 
 def _poses(fall: Footfall, build: Build, variation: float, rng: np.random.Generator) -> Floats:
@@ -89,8 +100,20 @@ def _poses(fall: Footfall, build: Build, variation: float, rng: np.random.Genera
     if fall.shuffles:
         load = 0.15 + 0.6 * load
     shank_deg = level_deg + slope_deg * _SHANK_PER_SLOPE
-    times_s = fall.strike_s + _SHARES * fall.period_s
-    return np.column_stack([times_s, shank_deg, level_deg, np.maximum(knee_deg, 0), load])
+    times_s = fall.strike_s + _SHARES * np.where(_SHARES < 0, fall.swing, 1) * fall.period_s
+    knee_deg *= _STIFF_KNEE if fall.leg.movement == "limp" else 1
+    poses = np.column_stack([times_s, shank_deg, level_deg, np.maximum(knee_deg, 0), load])
+    return _caught(poses, fall.swing) if fall.leg.movement == "stumble" else poses
+
+
+def _caught(poses: Floats, swing: float) -> Floats:
+    """The swing ends where it had got to, and the weight falls hard on a bent knee."""
+    reached = (np.minimum(_SHARES, 0) + 1 - STANCE_SHARE) * swing - (1 - STANCE_SHARE)
+    caught = PchipInterpolator(_SHARES, poses[:, 1:4])(reached)
+    recovered = np.interp(_SHARES, [0.06, 0.55], [0, 1])[:, None]
+    poses[:, 1:4] = caught + recovered * (poses[:, 1:4] - caught)
+    poses[:, 4] *= np.interp(_SHARES, [0.06, 0.28], [1.6, 1])
+    return poses
 
 
 def _joined(

@@ -16,6 +16,10 @@ SHUFFLE_MPS = 0.2  # at this speed or less, the foot barely leaves the ground
 STAIR_RISE_M, STAIR_RUN_M = 0.17, 0.29
 USUAL_STRIDE_M = 1.3  # the stride that the tables of joint angles describe
 MARGIN_S = 3.0  # the walk goes on this long before and after what is recorded
+# walk_back retraces the route backward for half of its time, and then comes forward over the same ground.
+# In stumble the toe catches in each swing, and the foot is put down at once. A limp is stiff and uneven.
+WALKING_MOVEMENTS = ("walk_back", "stumble", "limp")
+STANDING_MOVEMENTS = ("step_back", "step_aside", "turn", "sit", "shift_weight")  # these need speed 0
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,14 @@ class Leg:
     terrain: str | None = None  # follows from the slope, unless it is stairs
     heel_deg: float = 0.0  # a raised heel or a wedge
     turn_dps: float = 0.0  # to the left
+    movement: str | None = None
 
     def __post_init__(self) -> None:
+        if self.movement not in (
+            None,
+            *(allowed := WALKING_MOVEMENTS if self.speed_mps else STANDING_MOVEMENTS),
+        ):
+            raise SurefootError(f"At {self.speed_mps:g} m/s, choose a movement from {', '.join(allowed)}.")
         if self.terrain not in (None, *TERRAINS):
             raise SurefootError(f"{self.terrain!r} is not a terrain; choose from {', '.join(TERRAINS)}.")
         if not (0 < self.duration_s < math.inf and 0 <= self.speed_mps <= 2.5 and abs(self.slope_deg) <= 25):
@@ -90,6 +100,12 @@ class Footfall:
     heading_deg: float
     amplitude: float  # of the joint angles, against their tables
     shuffles: bool
+    swing: float  # its time, against the usual
+
+
+def legs_onward(legs: Sequence[Leg]) -> list[Leg]:
+    """Those that cover new ground."""
+    return [leg for leg in legs if leg.movement != "walk_back"]
 
 
 def plan_footfalls(
@@ -109,7 +125,13 @@ def plan_footfalls(
         shuffles = speed_mps <= SHUFFLE_MPS
         period_s = _period_s(speed_mps, build) * (1 + variation * rng.normal(0, 0.08 if shuffles else 0.02))
         stride_m = speed_mps * period_s * (1 + variation * rng.normal(0, 0.025))
+        swing = 1.0
+        if leg.movement == "limp":
+            period_s, stride_m, swing = rng.uniform(0.7, 1.15, 3) * [period_s * 1.1, stride_m * 1.1, 1]
         amplitude = build.reach * (stride_m / (USUAL_STRIDE_M * build.size)) ** 0.55
+        if leg.movement == "stumble":
+            swing = rng.uniform(0.45, 0.85)
+            stride_m *= swing
         if leg.stairs:
             period_s *= 1.12 if leg.stairs > 0 else 1.0
             amplitude = build.reach * (1 + variation * rng.normal(0, 0.04))
@@ -120,13 +142,26 @@ def plan_footfalls(
             x_m += stride_m * math.cos(climb)
             y_m += stride_m * math.sin(climb)
         heading_deg += leg.turn_dps * period_s
-        strike_s = now_s + (1 - STANCE_SHARE) * period_s
-        off_s = now_s + period_s
+        strike_s = now_s + (1 - STANCE_SHARE) * period_s * swing
+        off_s = now_s + period_s - (1 - STANCE_SHARE) * period_s * (1 - swing)
         if rests:
             off_s = max(_end_of_rest_s(legs, ends_s, index) + 0.4, off_s + 1.5)
         amplitude *= 0.5 if shuffles else 1.0
         footfalls.append(
-            Footfall(leg, now_s, strike_s, off_s, period_s, rests, x_m, y_m, heading_deg, amplitude, shuffles)
+            Footfall(
+                leg,
+                now_s,
+                strike_s,
+                off_s,
+                period_s,
+                rests,
+                x_m,
+                y_m,
+                heading_deg,
+                amplitude,
+                shuffles,
+                swing,
+            )
         )
         now_s = off_s
     return footfalls

@@ -9,7 +9,15 @@ from surefoot_host._base.errors import SurefootError
 from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._simulation.wearer.imu import read_imu, ring
 from surefoot_host._simulation.wearer.motion import HEEL_LIFT_SHARE, move
-from surefoot_host._simulation.wearer.route import STANCE_SHARE, Build, Leg, Wearer, plan_footfalls
+from surefoot_host._simulation.wearer.movements import route_time_s, with_movements
+from surefoot_host._simulation.wearer.route import (
+    STANCE_SHARE,
+    Build,
+    Leg,
+    Wearer,
+    legs_onward,
+    plan_footfalls,
+)
 
 _MOTION_HZ = 200.0  # the least that resolves a heel strike
 _HEEL_LEVER_M, _TOE_LEVER_M = -0.05, 0.125  # how far from the ankle the centre of pressure can go
@@ -21,12 +29,15 @@ _ANYONE = Wearer()
 
 
 class Walker:
-    """Call `step()` or `at(time_s)` for readings, and set `ankle_deg` (dorsiflexion) whenever you like."""
+    """Call `step()` or `at(time_s)` for readings, and set `ankle_deg` (dorsiflexion) whenever you like.
+
+    `load_n` is the true load in each row. The lists of events leave out all steps but those that walk on.
+    """
 
     def __init__(
         self, legs: Sequence[Leg], *, rate_hz: float = 100, seed: int = 0, wearer: Wearer = _ANYONE
     ) -> None:
-        if not legs or not rate_hz > 0:
+        if not legs_onward(legs) or not rate_hz > 0:
             raise SurefootError("A simulated walk needs at least one leg and a sample rate above zero.")
         self.ankle_deg = 0.0
         self.repeats = False  # whether the twin starts the route again at its end
@@ -37,13 +48,14 @@ class Walker:
         self._person = f"simulated {wearer.seed}"
         self._build = Build(wearer)
         rng = np.random.default_rng([2, wearer.seed, seed])
-        self._footfalls = plan_footfalls(legs, self._build, wearer.variation, rng)
+        self._footfalls = plan_footfalls(legs_onward(legs), self._build, wearer.variation, rng)
         steps = [fall for fall in self._footfalls if not fall.shuffles]
-        self.heel_strikes_s = [fall.strike_s for fall in steps if 0 <= fall.strike_s < self.duration_s]
-        self.toe_offs_s = [fall.lift_s for fall in steps if 0 <= fall.lift_s < self.duration_s]
+        self._route_s = route_time_s(legs, self.time_s)
+        self.heel_strikes_s = self._first_reached_s([fall.strike_s for fall in steps])
+        self.toe_offs_s = self._first_reached_s([fall.lift_s for fall in steps])
         # Labels change at toe-off, so that no stride has two.
-        self._footfall_of_row = np.searchsorted([fall.lift_s for fall in self._footfalls], self.time_s) - 1
-        self._sense_motion(wearer, rng)
+        self._footfall_of_row = np.searchsorted([fall.lift_s for fall in self._footfalls], self._route_s) - 1
+        self._sense_motion(legs, wearer, rng)
         self._prepare_orthosis(wearer.variation, rng)
         self._label()
 
@@ -66,17 +78,31 @@ class Walker:
         terrain = np.array([fall.leg.label for fall in self._footfalls])[self._footfall_of_row]
         return Recording(name, self.time_s, self._loads(slice(None)) | self._columns, terrain, self._person)
 
-    def _sense_motion(self, wearer: Wearer, rng: np.random.Generator) -> None:
+    def _first_reached_s(self, route_s: list[float]) -> list[float]:
+        rows = np.searchsorted(np.maximum.accumulate(self._route_s), route_s).clip(max=len(self.time_s) - 1)
+        times_s = route_s + (self.time_s - self._route_s)[rows]
+        return [at_s for at_s in times_s.tolist() if 0 <= at_s < self.duration_s]
+
+    def _sense_motion(self, legs: Sequence[Leg], wearer: Wearer, rng: np.random.Generator) -> None:
         every = int(np.ceil(_MOTION_HZ / self._rate_hz))
         margin = int(np.ceil(0.1 * self._rate_hz))  # rows, to keep the derivatives' edges out
         fine_s = np.arange(-margin * every, (len(self.time_s) + margin) * every) / (self._rate_hz * every)
         rows = slice(margin * every, -margin * every, every)
-        motion = move(self._footfalls, fine_s, self._build, wearer.variation, rng)
-        imu = read_imu(motion, self._footfalls, self._build, wearer.gyro_bias_dps, rng)
+        falls, route_s = self._footfalls, route_time_s(legs, fine_s)
+        motion = move(falls, fine_s, route_s, self._build, wearer.variation, rng)
+        landings = [(fall.strike_s, fall.amplitude) for fall in falls]
+        if any(leg.movement for leg in legs):
+            motion = with_movements(motion, legs, falls, route_s, rng)
+            # A foot then lands at other times too, and the harder the sooner its load comes.
+            loads = motion.load_n / self._build.weight_n
+            landed = np.flatnonzero((loads[:-1] < 1e-6) & (loads[1:] >= 1e-6))
+            soon = np.interp(fine_s[landed] + 0.1, fine_s, loads)
+            landings = [(fine_s[0], 0), *zip(fine_s[landed], np.sqrt(soon.clip(0)), strict=True)]
+        imu = read_imu(motion, landings, self._build, wearer.gyro_bias_dps, rng)
         self._columns = {name: values[rows].copy() for name, values in imu.items()}
         self._columns["knee_deg"] = motion.knee_deg[rows] + rng.normal(0, 0.05, len(self.time_s))
         self._columns["ref_angle_deg"] = motion.shank_deg[rows].copy()
-        self._load_n = motion.load_n[rows].copy()
+        self.load_n = motion.load_n[rows].copy()
         self._bend_deg = -motion.level_shank_deg[rows]
 
     def _prepare_orthosis(self, variation: float, rng: np.random.Generator) -> None:
@@ -87,7 +113,7 @@ class Walker:
         tilt_deg = tilt_deg + variation * rng.normal(0, 0.8, len(falls))  # no foot lands the same way twice
         self._bend_deg += tilt_deg[self._footfall_of_row]
         heel_lifts_s = [fall.off_s - (STANCE_SHARE - HEEL_LIFT_SHARE) * fall.period_s for fall in falls]
-        self._wobble_m = ring(self.time_s, heel_lifts_s, rng.uniform(0, 0.025, len(falls)), 8.0, 0.1)
+        self._wobble_m = ring(self._route_s, heel_lifts_s, rng.uniform(0, 0.025, len(falls)), 8.0, 0.1)
         self._extra = {name: rng.normal(0, noise, count) for name, noise in _NOISE.items()}
         # Even in the air, the foot's own mass pulls on the sensors.
         self._extra["force_n"] -= _FOOT_KG * self._columns["acc_y_mps2"]
@@ -107,7 +133,7 @@ class Walker:
         bend_deg = self._bend_deg[rows] - self.ankle_deg
         forward = np.tanh((bend_deg - _BALANCED_BEND_DEG) / self._build.rollover_deg)
         lever_m = _HEEL_LEVER_M + (_TOE_LEVER_M - _HEEL_LEVER_M) * (forward + 1) / 2 + self._wobble_m[rows]
-        load_n = self._load_n[rows]
+        load_n = self.load_n[rows]
         moment_nm = load_n * lever_m * self._build.size + self._foot_nm[rows]
         toe_n = load_n * np.minimum(np.maximum(0.5 + 0.7 * forward, 0), 1)
         clean = {
