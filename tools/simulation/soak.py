@@ -1,6 +1,8 @@
 """A long simulated walk through the twin, with seeded random faults. Exits 1 if anything went wrong.
 
 python -m tools.simulation.soak [--hours 8] [--seed 0] [--slope-from strain|imu|geometry]
+
+It then runs `tools.core.evaluate_joints`, at three moments of the stride for each hour.
 """
 
 import argparse
@@ -25,6 +27,7 @@ from surefoot_host._replay.run import replay
 from surefoot_host._simulation.faults import KINDS, Injection, parse_fault
 from surefoot_host._simulation.twin import LiveTwin
 from surefoot_host._simulation.wearer import Leg, simulate_walk
+from tools.core import evaluate_joints
 
 # The faults that leave each source of slope without true readings for as long as they last.
 KILLERS = {
@@ -202,7 +205,9 @@ def main() -> int:
     print(f"Trusted while the sensor was dead: {len(outcome.trusted_while_dead(arguments.slope_from))}")
     print(f"The worst trusted slope was wrong by {outcome.errors_deg().max():.1f} deg")
     print(f"Memory: {outcome.held_bytes[-1]} bytes on CPython, grown by {outcome.growth_bytes}")
-    problems = outcome.problems(arguments.slope_from)
+    joints = evaluate_joints.evaluate(seed=arguments.seed, moments=max(1, round(3 * arguments.hours)))
+    evaluate_joints.show(joints)
+    problems = outcome.problems(arguments.slope_from) + evaluate_joints.problems(joints)
     for problem in problems:
         print("PROBLEM:", problem)
     return 1 if problems else 0
