@@ -65,6 +65,7 @@ def load_pipeline(root: str, outputs: "Joints | None", about: "dict[str, Any]") 
         pipeline._ankle.take_over(outputs.ankle_deg, outputs.min_deg, outputs.max_deg)
     about["fitted"] = sorted(profile.get("slope", {}))
     about["profile"] = sorted(name for name, section in profile.items() if isinstance(section, dict))
+    about["checksum"] = profile.get("checksum")  # by which the laptop knows which profile this is
     # The collector takes any word that looks like an address for one, and a stray one would keep 28 kB.
     for section in list(profile.get("slope", {}).values()) + [profile.get("terrain", {}), profile]:
         section.clear()

@@ -1,7 +1,8 @@
 """`fit`: every section that the recordings allow, one profile and one report."""
 
+import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Unpack
 
@@ -17,13 +18,16 @@ from surefoot_host._base.files import (
 from surefoot_host._base.profiles import Profile, as_profile, load_profile, save_profile
 from surefoot_host._base.progress import progress
 from surefoot_host._fitting.fitters import FITTERS, choose_methods
+from surefoot_host._fitting.labels import changes_s, without_empty_labels
 from surefoot_host._fitting.mounting import to_body_axes
-from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings
+from surefoot_host._fitting.section import CannotFit, Measured, NothingToFit, Settings
 from surefoot_host._fitting.slope.checks import known_strides
-from surefoot_host._fitting.teaching import measure_labels, needs_labels, without_empty_labels
+from surefoot_host._fitting.teaching import measure_labels, needs_labels
+from surefoot_host._fitting.verdict import judge
 from surefoot_host._recordings.reading import Files, ReadOptions, expand, read_recordings
 from surefoot_host._recordings.recording import Recording
-from surefoot_host._reports.blocks import SectionFit
+from surefoot_host._reports.blocks import SectionFit, Verdict
+from surefoot_host._reports.markup import is_simulated
 from surefoot_host._reports.page import PAGE_START, render
 
 _SUPPORTING = ("mounting", "ankle")  # not worth a profile by themselves
@@ -32,7 +36,7 @@ _SUPPORTING = ("mounting", "ankle")  # not worth a profile by themselves
 @dataclass(frozen=True)
 class Fit:
     profile: Profile
-    summary: str  # each section's verdict, as the command prints it
+    summary: str  # the verdict on the whole and on each section, as the command prints it
     left_out: dict[str, str]  # the sections that were not fitted, and why
     report_path: Path | None
 
@@ -44,6 +48,10 @@ class _Outcome:
     left_out: dict[str, str]
     failed: list[str]  # those left out although their columns and labels were there
     recordings: list[Recording]  # in body axes
+    doubts: list[str] = field(default_factory=list)  # about the labels
+
+    def verdict(self) -> Verdict:
+        return judge(self.profile, self.fits, self.doubts, self.recordings)
 
 
 def fit(
@@ -72,18 +80,24 @@ def fit(
     for one in outcome.fits.values():
         for warning in one.warnings:
             warn(f"{one.title}: {warning}")
-    profile = _finished(outcome, base_profile)
+    profile, verdict = _finished(outcome, base_profile), outcome.verdict()
+    profile["validation"]["verdict"] = asdict(verdict)  # for the live page's list
+    if path and verdict.grade != "useless":
+        port = ["--port", "twin"] * is_simulated(text for one in recordings for text in one.notes)
+        command = shlex.join(["surefoot", "flash", str(path), *port])
+        verdict = replace(verdict, advice=[*verdict.advice, f"To put it on the board: {command}"])
     fits = sorted(outcome.fits.values(), key=lambda one: not one.title.startswith("Slope"))
     report_path = path.with_suffix(".html") if path and report else None
     if path:
         save_profile(profile, path)
     if report_path:
         with progress("Drawing the report", None), replacing(report_path) as file:
-            file.write(render(fits, outcome.left_out, outcome.recordings))
+            file.write(render(verdict, fits, outcome.left_out, outcome.recordings))
             keep_if_foreign(report_path, PAGE_START)
     elif path and starts_with(path.with_suffix(".html"), PAGE_START):
         warn(f"{path.with_suffix('.html')} is the report of an earlier fit, not of this one.")
-    lines = [
+    lines = [verdict.headline, *(f"  {more}" for more in verdict.advice)]
+    lines += [
         line
         for one in fits
         for line in (f"{one.title}: {one.verdict}", *(f"  {more}" for more in one.details))
@@ -111,10 +125,36 @@ def _fit_sections(recordings: list[Recording], methods: dict[str, str], base: Pr
                 fitter.put(outcome.profile, result)
             if fitter.section == "mounting" and "mounting" in outcome.profile:
                 outcome.recordings = to_body_axes(recordings, outcome.profile["mounting"])
-            if fitter.section == "geometry" and base is None and needs_labels(outcome.recordings):
-                outcome.recordings, measured = measure_labels(outcome.recordings, outcome.profile)
+            if fitter.section == "geometry" and base is None:
+                measured = _teach(outcome)
             advance(1)
     return outcome
+
+
+def _teach(outcome: _Outcome) -> Measured | None:
+    """Has geometry check the labels, and measure those that are missing or wrong."""
+    geometry = outcome.fits.get("geometry")
+    suspect = geometry and (
+        geometry.validation["labels_contradicted"] or any(len(changes_s(one)) for one in outcome.recordings)
+    )
+    outcome.doubts += geometry.warnings if geometry else []
+    if not (suspect or needs_labels(outcome.recordings)):
+        return None
+    taught = measure_labels(outcome.recordings, outcome.profile)
+    outcome.recordings = taught.recordings
+    if geometry:
+        doubts = [
+            f"In {name}, the IMU contradicts the labels of {count} strides, so its own were used."
+            for name, count in taught.wrong.items()
+        ]
+        outcome.doubts += doubts
+        moved = f" It relabelled {taught.mistimed} strides, near a change of label or on stairs."
+        outcome.fits["geometry"] = replace(
+            geometry,
+            verdict=geometry.verdict + moved * bool(taught.mistimed),
+            warnings=geometry.warnings + doubts,
+        )
+    return taught.measured
 
 
 def _check_worth(outcome: _Outcome, base: Profile | None) -> None:
@@ -128,7 +168,8 @@ def _check_worth(outcome: _Outcome, base: Profile | None) -> None:
         raise SurefootError(_reasons("the base could not be adapted.", outcome, slopes_failed))
     if all(name in _SUPPORTING for name in outcome.fits):
         names = outcome.failed or [name for name in outcome.left_out if name not in _SUPPORTING]
-        raise SurefootError(_reasons("nothing could be fitted.", outcome, names))
+        headline = " ".join(["nothing could be fitted.", *outcome.verdict().advice])
+        raise SurefootError(_reasons(headline, outcome, names))
 
 
 def _reasons(headline: str, outcome: _Outcome, names: Sequence[str]) -> str:

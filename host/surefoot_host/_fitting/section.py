@@ -25,8 +25,11 @@ class Measured:
     strides: int  # on steady ground
     range_deg: tuple[float, float]
     offset_deg: float  # the error that all the labels may share, as one standard deviation
+    given: int = 0  # further strides, which the user labelled
 
     def __str__(self) -> str:
+        if self.given:
+            return f"The IMU measured the labels of {self.strides} of {self.strides + self.given} strides."
         low_deg, high_deg = self.range_deg
         return (
             f"The labels were measured by the IMU: {self.strides} strides, "

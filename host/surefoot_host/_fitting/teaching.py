@@ -1,4 +1,4 @@
-"""Labels for walks that have none, measured by the IMU's geometry."""
+"""Labels measured by the IMU's geometry, wherever the user gave none that it bears out."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,14 +6,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from surefoot import Pipeline, Stride
+from surefoot import Pipeline
 from surefoot._ground.verdict import STAIRS, terrain_of_slope
 from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
 from surefoot_host._base.profiles import Profile
 from surefoot_host._base.progress import progress
-from surefoot_host._fitting import stretches
+from surefoot_host._fitting import labels, stretches
+from surefoot_host._fitting.labels import Seen, slopes_of
 from surefoot_host._fitting.section import Measured, by_person
 from surefoot_host._recordings.recording import Floats, Recording, samples
 
@@ -25,65 +25,78 @@ _MEASURED = ("", "uncertain", "stairs")  # a stride too noisy to trust alone sti
 _OFFSET_DEG, _CALIBRATED_OFFSET_DEG = 0.8, 2.0
 
 
-class _Seen(NamedTuple):
-    rows: slice
-    stride: Stride
-
-
 class _Walk(NamedTuple):
-    recording: Recording  # with labels
+    recording: Recording  # with geometry's labels alone
     steady_deg: Floats  # of each stride that is not on stairs
     offset_deg: float
+    given: labels.Checked
+    taught: int  # steady strides that the user gave no slope
 
 
-def without_empty_labels(recording: Recording) -> Recording:
-    """A column that was never filled in is no label."""
-    columns = dict(recording.columns)
-    if "slope_deg" in columns and not np.isfinite(columns["slope_deg"]).any():
-        del columns["slope_deg"]
-    named = recording.terrain is not None and (recording.terrain != "").any()
-    return replace(recording, columns=columns, terrain=recording.terrain if named else None)
+class Taught(NamedTuple):
+    recordings: list[Recording]
+    measured: Measured | None  # None if geometry had no slope to add
+    mistimed: int  # strides whose labels were replaced, near a change
+    wrong: dict[str, int]  # and elsewhere, by recording
 
 
 def needs_labels(recordings: Sequence[Recording]) -> bool:
-    """Whether an IMU should measure them. With the terrain given, only a strain gauge needs the slopes."""
-    if any(one.has("slope_deg") for one in recordings):
-        return False
-    taught = ("strain",) if any(one.terrain is not None for one in recordings) else ()
-    return any(one.has(*SAGITTAL_CHANNELS, *taught) for one in recordings)
+    """Whether a walk with an IMU lacks them. With the terrain given, only a strain gauge needs the slopes."""
+    taught = ("strain",) if all(one.terrain is not None for one in recordings) else ()
+    return any(one.has(*SAGITTAL_CHANNELS, *taught) and not one.has("slope_deg") for one in recordings)
 
 
-def measure_labels(recordings: Sequence[Recording], fitted: Profile) -> tuple[list[Recording], Measured]:
+def measure_labels(recordings: Sequence[Recording], fitted: Profile) -> Taught:
     """The recordings with terrain labels, and with slope labels too where their wearer met hills."""
-    profile = {"geometry": fitted.get("geometry", {})}
     walks = []
     with progress("Measuring slopes", len(recordings)) as advance:
         for recording in recordings:
-            walks.append(_measure(recording, profile))
+            walks.append(_measure(recording, fitted))
             advance(1)
     # Two people's offsets may differ by more than a hill, so each must show hills by themselves.
+    people = by_person(recordings)
     steady_deg = {
         person: np.concatenate([walk.steady_deg for walk in walks if walk.recording.person == person])
-        for person in by_person(recordings)
+        for person in people
     }
-    hilly = [person for person, own in steady_deg.items() if stretches.is_hilly(own)]
+    hilly = [name for name, own in people.items() if _teaches_slopes(own, steady_deg[name])]
     shown_deg = np.concatenate([steady_deg[person] for person in hilly or [recordings[0].person]])
     offsets_deg = np.concatenate([np.full(len(walk.steady_deg), walk.offset_deg) for walk in walks])
-    usual_deg = _CALIBRATED_OFFSET_DEG if "acc_offset_mps2" in profile["geometry"] else _OFFSET_DEG
+    usual_deg = _CALIBRATED_OFFSET_DEG if "acc_offset_mps2" in fitted.get("geometry", {}) else _OFFSET_DEG
+    strides = int(np.isfinite(shown_deg).sum())
+    given = sum(int(np.isfinite(walk.steady_deg).sum()) - walk.taught for walk in walks)
     measured = Measured(
-        strides=int(np.isfinite(shown_deg).sum()),
+        strides=strides - given,
         range_deg=stretches.range_deg(shown_deg),
-        offset_deg=max(usual_deg, float(np.mean(offsets_deg)) if len(offsets_deg) else 0),
+        offset_deg=max(usual_deg, float(np.mean(offsets_deg)) if len(offsets_deg) else 0)
+        * (1 - given / max(strides, given, 1)) ** 0.5,
+        given=given,
     )
-    labelled = [walk.recording for walk in walks]
-    labelled = [one if one.person in hilly else _without_slopes(one) for one in labelled]
-    return [_under(one, given.terrain) for one, given in zip(labelled, recordings, strict=True)], measured
+    return Taught(
+        [_merged(walk, walk.recording.person in hilly) for walk in walks],
+        measured if (hilly and strides > given) or (needs_labels(recordings) and not given) else None,
+        sum(walk.given.mistimed for walk in walks),
+        {walk.recording.name: walk.given.wrong for walk in walks if walk.given.wrong},
+    )
 
 
-def _measure(recording: Recording, profile: Profile) -> _Walk:
+def _teaches_slopes(recordings: Sequence[Recording], steady_deg: Floats) -> bool:
+    slopes_deg = np.concatenate([slopes_of(one) for one in recordings])
+    given_deg = np.unique(slopes_deg[np.isfinite(slopes_deg)].round())
+    tapped = any(np.any(one.terrain == name) for one in recordings for name in ("slope_up", "slope_down"))
+    # Whoever labels only stairs and level ground is not after a model of the odd ramp between them.
+    wanted = len(given_deg) > 0 or tapped or needs_labels(recordings)
+    # The user's own labels may tell of gentler hills than geometry can vouch for.
+    return len(given_deg) > 1 or (wanted and stretches.is_hilly(steady_deg))
+
+
+def _measure(recording: Recording, fitted: Profile) -> _Walk:
+    seen = list(_strides(recording, {"geometry": fitted.get("geometry", {})}))
+    # Without that section, the sensor's offset would be held against the labels.
+    given = labels.check(recording, seen) if "geometry" in fitted else labels.Checked(recording)
     slopes_deg, terrain = np.full(len(recording.time_s), np.nan), np.full(len(recording.time_s), "", "U16")
-    on_ground: list[_Seen] = []
-    for name, group in groupby(_strides(recording, profile), key=lambda one: one.stride.terrain):
+    on_ground: list[Seen] = []
+    for name, group in groupby(seen, key=lambda one: one.stride.terrain):
         run = list(group)
         steep_deg = abs(np.median([one.stride.slope_deg or 0 for one in run]))
         if name in STAIRS and len(run) >= _FEWEST_STAIRS and steep_deg > _STEEPEST_RAMP_DEG:
@@ -100,29 +113,32 @@ def _measure(recording: Recording, profile: Profile) -> _Walk:
     stated_deg = np.median([one.stride.slope_error_deg or 0 for one in on_ground] or [0])
     offset_deg = float(np.sqrt(max(0, stated_deg**2 - stretches.noise_deg(measured_deg) ** 2)))
     labelled = replace(recording, columns=recording.columns | {"slope_deg": slopes_deg}, terrain=terrain)
-    return _Walk(labelled, steady_deg, offset_deg)
+    unlabelled = np.isnan(slopes_of(given.recording))
+    taught = np.isfinite(steady_deg) & np.array([unlabelled[one.rows].all() for one in on_ground], dtype=bool)
+    return _Walk(labelled, steady_deg, offset_deg, given, int(taught.sum()))
 
 
-def _strides(recording: Recording, profile: Profile) -> Iterator[_Seen]:
+def _strides(recording: Recording, profile: Profile) -> Iterator[Seen]:
     imu = {name: values for name, values in recording.columns.items() if name in IMU_CHANNELS}
     pipeline = Pipeline(profile)
     for now_s, sample in samples([replace(recording, columns=imu)]):
         stride = pipeline.update(sample)
         if stride and stride.slope_deg is not None and stride.reason in _MEASURED:
             times_s = now_s - np.array([stride.start_ago_us, stride.end_ago_us]) / 1e6
-            yield _Seen(slice(*np.searchsorted(recording.time_s, times_s)), stride)
+            yield Seen(slice(*np.searchsorted(recording.time_s, times_s)), stride)
 
 
-def _under(recording: Recording, given: NDArray[np.str_] | None) -> Recording:
-    """The user's own terrain labels come first."""
-    if given is None or recording.terrain is None:
-        return recording
-    return replace(recording, terrain=np.where(given == "", recording.terrain, given))
-
-
-def _without_slopes(recording: Recording) -> Recording:
-    """Ground of one slope has no terrains to tell apart but its stairs."""
-    assert recording.terrain is not None
-    columns = {name: values for name, values in recording.columns.items() if name != "slope_deg"}
-    terrain = np.where(np.char.startswith(recording.terrain, "slope"), "", recording.terrain)
-    return replace(recording, columns=columns, terrain=terrain)
+def _merged(walk: _Walk, is_hilly: bool) -> Recording:
+    """The user's labels come first. Ground of one slope has no terrains to tell apart but its stairs."""
+    given, terrain = walk.given.recording, walk.recording.terrain
+    assert terrain is not None
+    slopes_deg = slopes_of(given)
+    terrain = np.where(np.isfinite(slopes_deg), "", terrain)  # a slope says its terrain itself
+    if is_hilly:
+        slopes_deg = np.where(np.isfinite(slopes_deg), slopes_deg, slopes_of(walk.recording))
+    else:
+        terrain = np.where(np.char.startswith(terrain, "slope"), "", terrain)
+    if given.terrain is not None:
+        terrain = np.where(given.terrain == "", terrain, given.terrain)
+    columns = given.columns | {"slope_deg": slopes_deg}
+    return labels.without_empty_labels(replace(given, columns=columns, terrain=terrain))

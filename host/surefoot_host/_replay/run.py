@@ -45,7 +45,7 @@ def replay(
     if report is None or traces is None:
         return rows
     check_report_path(report, [*sources, profile])
-    return reported(rows, report, traces, bool(loaded))
+    return reported(rows, report, traces, profile)
 
 
 def judged(rows: Iterable[Row], name: str, profile: Profile) -> Iterator[Row]:

@@ -34,6 +34,15 @@ Block = Text | Table | Plot
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """On a whole profile."""
+
+    grade: str  # "good", "doubt" or "useless"
+    headline: str
+    advice: list[str]
+
+
+@dataclass(frozen=True)
 class SectionFit:
     """One fitted section of a profile, with all that is to be said about it."""
 

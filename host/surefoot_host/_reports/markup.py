@@ -41,9 +41,13 @@ def note(text: str) -> str:
     return f'<p class="note">{escape(text)}</p>'
 
 
+def is_simulated(notes: Iterable[str]) -> bool:
+    return any("simulated" in text.lower() for text in notes)
+
+
 def simulated_warning(notes: Iterable[str]) -> str:
     warning = "<p>These figures are simulated: they say nothing of a real wearer.</p>"
-    return f'<div class="verdict doubt">{warning}</div>' * any("simulated" in text.lower() for text in notes)
+    return f'<div class="verdict doubt">{warning}</div>' * is_simulated(notes)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -7,7 +7,7 @@ from html import escape
 
 from surefoot import __version__
 from surefoot_host._recordings.recording import Recording
-from surefoot_host._reports.blocks import Block, Plot, SectionFit, Table, Text
+from surefoot_host._reports.blocks import Block, Plot, SectionFit, Table, Text, Verdict
 from surefoot_host._reports.markup import PAGE_START, note, page, simulated_warning, table
 
 __all__ = ["PAGE_START", "render"]
@@ -23,9 +23,13 @@ _PLOT_STYLE = {
 }
 
 
-def render(fits: Sequence[SectionFit], left_out: Mapping[str, str], recordings: Sequence[Recording]) -> str:
+def render(
+    verdict: Verdict, fits: Sequence[SectionFit], left_out: Mapping[str, str], recordings: Sequence[Recording]
+) -> str:
     minutes = sum(float(recording.time_s[-1] - recording.time_s[0]) for recording in recordings) / 60
+    advice = "".join(f"<p>{escape(line)}</p>" for line in verdict.advice)
     parts = [
+        f'<div class="verdict {verdict.grade}"><p><b>{escape(verdict.headline)}</b></p>{advice}</div>',
         note(
             f"{len(recordings)} recording{'s' * (len(recordings) > 1)}, {minutes:.1f} minutes. "
             f"Surefoot {__version__}, a research tool."
@@ -70,5 +74,4 @@ def _image(plot: Plot) -> str:
         plot.draw(figure)
         figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
     encoded = base64.b64encode(drawing.getvalue()).decode()
-    image = f'<img alt="{escape(plot.title)}" src="data:image/svg+xml;base64,{encoded}">'
-    return f'<div class="scrolls">{image}</div>'
+    return f'<img alt="{escape(plot.title)}" src="data:image/svg+xml;base64,{encoded}">'

@@ -63,7 +63,7 @@ def test_too_gentle_a_hill_gets_a_clear_word_and_no_model():
 
 def test_stairs_are_labelled_as_such_and_are_no_hill():
     route = simulate_walk([Leg(15), Leg(12, terrain="stairs_up"), Leg(15)], rate_hz=80)
-    (labelled,), measured = measure_labels([only(route, *IMU)], {})
+    (labelled,), measured, *_ = measure_labels([only(route, *IMU)], {})
     named = labelled.terrain != ""
     assert not labelled.has("slope_deg")
     assert np.ptp(measured.range_deg) < 1.5
@@ -76,7 +76,7 @@ def test_the_users_terrain_is_kept_and_only_a_strain_gauge_then_gets_slopes():
     tapped = replace(only(route, "strain", *IMU), terrain=np.where(route.time_s < 5, "slope_down", ""))
     assert needs_labels([tapped])
     assert not needs_labels([replace(only(route, *IMU), terrain=tapped.terrain)])
-    (labelled,), _ = measure_labels([tapped], {})
+    (labelled,), *_ = measure_labels([tapped], {})
     assert labelled.terrain[np.searchsorted(route.time_s, [4, 8, 18])].tolist() == [
         "slope_down",
         "level",

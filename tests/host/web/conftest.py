@@ -55,7 +55,8 @@ def visit(browser):
     from playwright.sync_api import expect
 
     expect.set_options(timeout=40_000)
-    context, troubles = browser.new_context(reduced_motion="reduce"), []  # which spares the processor
+    troubles = []
+    context = browser.new_context(reduced_motion="reduce", has_touch=True)  # less motion spares the processor
 
     def open_page(address, width=1280):
         page = context.new_page()

@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 
 from surefoot import Stride
-from surefoot_host import SurefootWarning, replay
+from surefoot_host import SurefootWarning, replay, save_profile
 from surefoot_host._replay.results import stride_row
 from surefoot_host._reports import markup
+from surefoot_host._reports.blocks import Plot, SectionFit, Verdict
 from surefoot_host._reports.ground import Ground
+from surefoot_host._reports.page import render
 from surefoot_host._reports.walk import Trace
 from surefoot_host._reports.walk.page import write_report
 from surefoot_host._simulation.wearer import Leg, simulate_walk
@@ -36,7 +38,7 @@ def row(number, slope_deg=0.0, reason="", stride_m=1.25, duration_s=1.2):
 def report_of(rows):
     trace = Trace(NAME)
     trace.strides, trace.seconds = rows, rows[-1]["end_s"]
-    write_report("walk.html", [trace], with_profile=False)
+    write_report("walk.html", [trace], None)
     return Path("walk.html")
 
 
@@ -83,6 +85,15 @@ def test_a_sick_sensor_is_named_at_the_top():
         replay(frozen, report="walk.html")
     said = "The IMU repeats the same reading.* began at [67] s, and lasted [345] s"
     assert re.search(said, Path("walk.html").read_text("utf-8"))
+    assert int(totals("walk.html")["Slope trusted"].rstrip("%")) <= 75  # 4 s of the 14 were lost
+
+
+def test_a_report_names_its_profile_and_says_that_the_twin_is_simulated(cli):
+    save_profile({"geometry": {"offset_deg": 0.1}}, "anna.json")
+    cli("record", "walk.csv", "--port", "twin", "--seconds", 4, "--countdown", 0)
+    cli("replay", "walk.csv", "--profile", "anna.json", "--report", "walk.html")
+    text = Path("walk.html").read_text("utf-8")
+    assert "with the profile anna.json" in text and "These figures are simulated" in text
 
 
 @pytest.mark.parametrize(
@@ -162,3 +173,34 @@ def test_a_long_file_name_stays_on_one_line_of_a_wide_table(visit, width):
     Path("fit.html").write_text(markup.page(markup.PAGE_START, "Fit", [table]), "utf-8")
     page = visit(Path("fit.html").resolve().as_uri(), width)
     assert page.locator("td").first.bounding_box()["height"] < 40 and not page.overflows()
+
+
+def test_on_a_phone_a_tap_reads_a_stride_and_nothing_is_cut_off(visit):
+    path = report_of([row(number, 6 * (number // 10 - 1)) for number in range(30)])
+    page = visit(path.resolve().as_uri(), 360)
+    page.tap("[data-chart=ground]")
+    page.wait_for_timeout(100)
+    assert page.is_visible(".tip") and "Stride" in page.inner_text(".tip")
+    assert page.evaluate(
+        "[...document.querySelectorAll('.scrolls')].every(e => e.scrollWidth <= e.clientWidth)"
+    )
+    plot = Plot("Wide", lambda figure: figure.subplots().plot([0, 1]))
+    fitted = SectionFit("Slope", {}, {}, "", blocks=lambda: [plot])
+    Path("fit.html").write_text(render(Verdict("good", "", []), [fitted], {}, [walk(0, 1)]), "utf-8")
+    assert visit(Path("fit.html").resolve().as_uri(), 360).locator("img").bounding_box()["width"] <= 360
+
+
+def test_each_zoomed_walk_has_its_own_way_back(visit):
+    traces = [Trace(name) for name in "ab"]
+    for trace in traces:
+        trace.strides, trace.seconds = [row(number) for number in range(60)], 72
+    write_report("walk.html", traces, None)
+    page = visit(Path("walk.html").resolve().as_uri())
+    for chart in reversed(page.locator("[data-chart=ground]").all()):
+        chart.hover(position={"x": 100, "y": 50})
+        page.mouse.down()
+        chart.hover(position={"x": 400, "y": 50})
+        page.mouse.up()
+    box = page.locator(".whole").first.bounding_box()
+    page.mouse.click(box["x"] + 20, box["y"] + 10)
+    assert [button.is_visible() for button in page.locator(".whole").all()] == [False, True]

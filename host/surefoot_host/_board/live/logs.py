@@ -13,6 +13,7 @@ from surefoot_host._base.progress import progress
 from surefoot_host._board.live import scenes
 from surefoot_host._board.live.session import Session, connect
 from surefoot_host._board.live.walk_file import Walk, WalkFile
+from surefoot_host._board.ports.transport import is_twin
 from surefoot_host._firmware.decoder import Decoder, unpacked
 from surefoot_host._firmware.messages import Reading, Report
 
@@ -36,7 +37,7 @@ def pull(folder: StrPath, *, port: str | None = None, erase: bool = False) -> li
         for number, size in logs:
             with progress(f"Log {number}", size) as advance:
                 data = _fetch(session, number, size, advance)
-            walk = save_log(data, folder, f"log{int(number):04d}")
+            walk = save_log(data, folder, f"log{int(number):04d}", is_twin(port))
             walks += [walk] if walk else []
             if walk is None:
                 warn(f"log {number} holds no readings that can be read" + (", so it stays." if data else "."))
@@ -56,7 +57,7 @@ def _fetch(session: Session, number: int, size: int, advance: Callable[[float], 
     return bytes(data)
 
 
-def save_log(data: bytes, folder: Path, stem: str) -> Walk | None:
+def save_log(data: bytes, folder: Path, stem: str, simulated: bool = False) -> Walk | None:
     """Writes a log as a recording under a free name, unless the same recording is there already."""
     decoder = Decoder()
     lines = (unpacked(data) + b"\n").splitlines(keepends=True)
@@ -75,7 +76,7 @@ def save_log(data: bytes, folder: Path, stem: str) -> Walk | None:
         if not path.exists():
             break
         earlier.append(path)
-    file = WalkFile(path, [name for name in CHANNELS if name in seen], labels)
+    file = WalkFile(path, [name for name in CHANNELS if name in seen], labels, simulated)
     try:
         for piece, lost in pieces:
             file.add(piece, lost)

@@ -140,7 +140,7 @@ def _record_one(plan: Plan, port: str | None) -> tuple[Walk | None, bool]:
     """The walk, and whether Ctrl-C ended it."""
     with connect(port, ["samples"], partial(_scene, plan)) as session:
         _count_down(session, plan.countdown_s)
-        file = WalkFile(plan.path, channels_of(session.hello), plan.labels)
+        file = WalkFile(plan.path, channels_of(session.hello), plan.labels, is_twin(port))
         interrupted = False
         try:
             _follow(session, file, plan.seconds)

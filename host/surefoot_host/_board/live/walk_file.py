@@ -43,7 +43,7 @@ def refuse_existing(path: Path) -> None:
 
 
 class WalkFile:
-    def __init__(self, path: Path, channels: Sequence[str], labels: Labels) -> None:
+    def __init__(self, path: Path, channels: Sequence[str], labels: Labels, simulated: bool = False) -> None:
         self.path = path
         self.seconds = 0.0
         self.strides = StrideCounter(list(channels))
@@ -52,7 +52,7 @@ class WalkFile:
         self._label_names = list(labels)
         self.relabel(labels)
         self._seen: set[str] = set()
-        self._notes: list[str] = []
+        self._notes = ["simulated"] * simulated
         self._origin_s: float | None = None
         self._lost_lines = 0
         self._synced_s = time.monotonic()

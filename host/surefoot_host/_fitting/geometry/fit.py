@@ -24,6 +24,7 @@ METHODS = ("default",)
 _FEWEST_STRIDES = 6
 _CALIBRATION_DEG = 1.5  # the error that offsets found by walking leave in a slope
 _USUAL_OFFSET_DEG = 3.0  # the most that level ground reads on a sound sensor
+_LARGEST_OFFSET_DEG = 7.0  # the gait of a few real walkers read 6
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class _Survey:
     labels_deg: Floats
     steady_deg: Floats
     error_deg: float  # of a typical stride
+
+    @property
+    def usual_deg(self) -> float:
+        return max(_USUAL_OFFSET_DEG, 1.5 * self.error_deg)
 
     @property
     def labelled(self) -> int:
@@ -50,16 +55,19 @@ def fit_geometry(recordings: Sequence[Recording], settings: Settings) -> Section
     walks = [keep_strides(recording) for recording in recordings]
     _check_count(sum(map(len, walks)), "were found")
     survey = _survey(walks)
-    warnings: list[str] = []
+    contradicted = False
     if survey.labelled >= _FEWEST_STRIDES:
-        level, verdict = True, f"{survey.labelled} strides have labels."
+        offset_deg, contradicted, warnings = _judge_labelled(survey)
+        verdict = f"{survey.labelled} strides have labels."
     else:
         level, verdict, warnings = _judge_unlabelled(survey)
+        offset_deg = None
         if level:
             survey = _survey([[replace(stride, label_deg=0.0) for stride in walk] for walk in walks])
+            offset_deg = float(np.nanmedian(survey.slopes_deg))
     section = survey.section
-    if level:
-        section["offset_deg"] = rounded(np.nanmedian(survey.slopes_deg - survey.labels_deg))
+    if offset_deg is not None:
+        section["offset_deg"] = rounded(offset_deg)
         verdict += f" An offset of {section['offset_deg']:+.1f} deg is removed."
     details = [
         f"The sensor is {100 * np.linalg.norm(section['lever_m']):.0f} cm from the ankle. "
@@ -69,6 +77,7 @@ def fit_geometry(recordings: Sequence[Recording], settings: Settings) -> Section
         listed = ", ".join(f"{one:+.1f}" for one in section["acc_offset_mps2"])
         details.append(f"The accelerometer needed calibrating. Its offsets are {listed} m/s2.")
     validation = {"strides": int(np.isfinite(survey.slopes_deg).sum()), "method": verdict}
+    validation["labels_contradicted"] = contradicted
     return SectionFit("Geometry", section, validation, verdict, warnings, partial(_blocks, survey), details)
 
 
@@ -103,6 +112,24 @@ def _slope_deg(estimate: Estimate) -> float:
     return estimate.slope_deg
 
 
+def _judge_labelled(survey: _Survey) -> tuple[float | None, bool, list[str]]:
+    """The offset, if it is credible; whether some labels must be wrong; and any warnings."""
+    misses_deg = survey.slopes_deg - survey.labels_deg
+    labels_deg, misses_deg = (values[np.isfinite(misses_deg)] for values in (survey.labels_deg, misses_deg))
+    # Where stretches miss their labels by different amounts, the least miss is the sensor's own.
+    steady_deg = stretches.steady(misses_deg)
+    wrong = np.abs(steady_deg - np.clip(0, *stretches.range_deg(steady_deg))) > stretches.HILLY_DEG
+    offset_deg = float(np.median(misses_deg[~wrong]))
+    # An offset that stays the same from one slope to another is no forgotten label.
+    if abs(offset_deg) <= survey.usual_deg or stretches.is_hilly(labels_deg[~wrong]):
+        return offset_deg, bool(wrong.any()), []
+    reads = f"The IMU reads {offset_deg:+.1f} deg more than the labels say"
+    if abs(offset_deg) > max(_LARGEST_OFFSET_DEG, survey.usual_deg):
+        return None, True, [f"{reads}, which is too much for an offset. Was an old label left on?"]
+    doubt = f"{reads}, and few sensors do. If the labels were wrong, every slope will be: record again."
+    return offset_deg, bool(wrong.any()), [doubt]
+
+
 def _judge_unlabelled(survey: _Survey) -> tuple[bool, str, list[str]]:
     """Whether to take the walk as level, a sentence on why, and any warnings."""
     if stretches.is_hilly(survey.steady_deg):
@@ -114,9 +141,9 @@ def _judge_unlabelled(survey: _Survey) -> tuple[bool, str, list[str]]:
         )
     read_deg = float(np.nanmedian(survey.slopes_deg))
     reads = f"The walk has no labels and reads a steady {read_deg:+.1f} deg"
-    if abs(read_deg) > max(_USUAL_OFFSET_DEG, 1.5 * survey.error_deg):
-        advice = "The walk was taken for a slope. If it was level, fit again with --label slope_deg=0."
-        return False, f"{reads}, so no offset is removed.", [advice]
+    if abs(read_deg) > survey.usual_deg:
+        advice = "The walk was taken for a slope. If it was level, it needs the label Level."
+        return False, f"{reads}, so no offset is removed (if level, give --label slope_deg=0).", [advice]
     return True, f"{reads}, so it was assumed to be level (if not, give --label slope_deg=ANGLE).", []
 
 

@@ -53,6 +53,8 @@ class FileReader:
         elif layout.skipped:
             notes.note(f"lines above the table, skipped: {layout.skipped}.")
         own = is_own_recording(layout, notes)
+        if own and "simulated" in layout.sample[0][-1].split():
+            notes.note("it is simulated: the twin walked it.")
         counter, clock = PacketCounter(notes.titles.get(COUNTER, ""), notes), self._clock(layout, own)
         units = Units(self.columns, self._wishes.units, own or bool(self._kind), notes)
         signals, holes = Signals([] if own else self.columns, notes), Holes(own, notes)

@@ -152,7 +152,8 @@ class WalkCharts {
       if (last - first > 2) this.show(this.all.slice(first - 1, last));
       else this.mark();
     };
-    canvas.onpointerleave = canvas.onpointercancel = () => {
+    canvas.onpointerleave = canvas.onpointercancel = (event) => {
+      if (event.type === "pointerleave" && event.pointerType === "touch") return; // a lifted finger is reading
       this.pointed = this.anchor = null;
       tip.hidden = true;
       this.mark();
@@ -160,4 +161,5 @@ class WalkCharts {
   }
 }
 
+addEventListener("scroll", () => (tip.hidden = true));
 for (const section of document.querySelectorAll(".walk:has(canvas)")) new WalkCharts(section);

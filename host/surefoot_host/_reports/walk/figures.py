@@ -40,6 +40,14 @@ def drawn_strides(trace: Trace, ground: Ground) -> list[Drawn]:
     return strides
 
 
+def strides_missed(trace: Trace) -> int:
+    """How many would fit in the time for which the sensors were blind, outside the strides found."""
+    starts_s, ends_s = (np.array([row[name] for row in trace.strides]) for name in ("start_s", "end_s"))
+    from_s, to_s = np.array(trace.blind_s).reshape(-1, 2).T[:, :, None]
+    found_s = np.clip(np.minimum(to_s, ends_s) - np.maximum(from_s, starts_s), 0, None).sum()
+    return max(0, round(float(((to_s - from_s).sum() - found_s) / np.median(ends_s - starts_s))))
+
+
 def steady_values(strides: Sequence[Drawn], name: str) -> Floats:
     """One for each stride, and NaN where it is not steady or the value is unknown."""
     return np.array([stride[name] if stride["steady"] else None for stride in strides], dtype=float)

@@ -13,6 +13,7 @@ import numpy as np
 from surefoot import __version__
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath, keep_if_foreign, protect_inputs, replacing
+from surefoot_host._base.profiles import Profile
 from surefoot_host._recordings.reading.batch import PartlyFailed
 from surefoot_host._recordings.recording import Floats
 from surefoot_host._reports.ground import Ground
@@ -40,7 +41,7 @@ def check_report_path(path: StrPath, inputs: Iterable[object]) -> None:
 
 
 def reported(
-    rows: Iterable[_Row], path: StrPath, traces: Sequence[Trace], with_profile: bool
+    rows: Iterable[_Row], path: StrPath, traces: Sequence[Trace], profile: Profile | StrPath | None
 ) -> Iterator[_Row]:
     """Makes all rows, which fills `traces`, and writes the report. A bad file costs the others nothing."""
     made: list[_Row] = []
@@ -49,7 +50,7 @@ def reported(
         made.extend(rows)
     except PartlyFailed as error:
         failure = error
-    write_report(path, traces, with_profile, str(failure or ""))
+    write_report(path, traces, profile, str(failure or ""))
 
     def again() -> Iterator[_Row]:
         yield from made
@@ -59,11 +60,16 @@ def reported(
     return again()
 
 
-def write_report(path: StrPath, traces: Sequence[Trace], with_profile: bool, failure: str = "") -> None:
-    made = "with a profile" if with_profile else "with no profile"
+def write_report(
+    path: StrPath, traces: Sequence[Trace], profile: Profile | StrPath | None, failure: str = ""
+) -> None:
+    """`profile` is the profile or its file's name, if there was one."""
+    with_profile = bool(profile)
+    made = "with a profile" if isinstance(profile, dict) else f"with the profile {Path(str(profile)).name}"
+    made = made if with_profile else "with no profile"
     parts = [
         note(f"Replayed {made} by Surefoot {__version__}, a research tool."),
-        note("Point at a chart to read a stride, and drag across it to look closer."),
+        note("Tap or point at a chart to read a stride, and drag across it to look closer."),
         "<noscript><p>The charts need JavaScript. The figures and tables do not.</p></noscript>",
         f'<div class="verdict useless"><p>{escape(failure)}</p></div>' * bool(failure),
         simulated_warning(text for trace in traces for text in trace.notes),
@@ -122,7 +128,8 @@ def _totals(trace: Trace, strides: Sequence[Drawn], ground: Ground) -> str:
     if ground.distance_m:
         totals["Distance"] = f"{ground.distance_m:.0f} m"
         totals |= {"Climbed": f"{ground.up_m:.1f} m", "Descended": f"{ground.down_m:.1f} m"}
-    totals["Slope trusted"] = f"{100 * sum(each['trusted'] for each in strides) // len(strides)}%"
+    walked = len(strides) + figures.strides_missed(trace)
+    totals["Slope trusted"] = f"{100 * sum(each['trusted'] for each in strides) // walked}%"
     cards = (f'<div class="card"><dt>{name}</dt><dd>{value}</dd></div>' for name, value in totals.items())
     return f'<dl class="totals">{"".join(cards)}</dl>'
 
@@ -195,7 +202,7 @@ def _spread(values: Floats, digits: int) -> str:
     values = known(values)
     if len(values) < 2:
         return "".join(f"{value:.{digits}f}" for value in values)
-    return f"{values.mean():z.{digits}f}\N{NBSP}±\N{NBSP}{values.std(ddof=1):.{digits}f}"
+    return f"{values.mean():z.{digits}f} ±\N{NBSP}{values.std(ddof=1):.{digits}f}"
 
 
 def _by_terrain(strides: Sequence[Drawn]) -> str:
@@ -228,8 +235,10 @@ def _untrusted(trace: Trace, strides: Sequence[Drawn]) -> list[str]:
         None if one["trusted"] else row["reason"] for row, one in zip(trace.strides, strides, strict=True)
     ]
     counts = Counter(reason for reason in reasons if reason is not None)
+    missed = figures.strides_missed(trace)
+    unseen = f"<p>About {missed} more may have been missed, while a sensor was faulty or silent.</p>"
     if not counts:
-        return ["<p>None: every stride's slope is trusted.</p>"]
+        return [unseen.replace(" more", "") if missed else "<p>None: every stride's slope is trusted.</p>"]
     stretches = []
     for reason, group in groupby(zip(reasons, strides, strict=True), key=lambda pair: pair[0]):
         if reason is not None:
@@ -242,4 +251,5 @@ def _untrusted(trace: Trace, strides: Sequence[Drawn]) -> list[str]:
         f"<details{' open' * (len(stretches) <= 10)}><summary>Which ones</summary>",
         table(["Stride", "Seconds", "Why"], stretches),
         "</details>",
+        unseen * bool(missed),
     ]

@@ -11,6 +11,8 @@ from surefoot import Pipeline
 from surefoot_host._recordings.recording import Floats, Recording
 
 _LABEL_EVERY_S = 0.1
+_GAP_S = 0.5
+_HARMLESS = ("imu-mounting", "imu-gyro-offset")  # strides are still found
 
 
 class Trace:
@@ -20,6 +22,7 @@ class Trace:
         self.seconds = 0.0
         self.strides: list[dict[str, Any]] = []  # rows of `replay`
         self.faults: dict[str, tuple[float, float]] = {}  # when each began, and its seconds in all
+        self.blind_s: list[tuple[float, float]] = []  # from and to, of each fault or gap
         self.heel_strikes_s: list[float] = []
         self.time_s = array("d")
         self.angle_deg = array("f")  # NaN unless trusted
@@ -43,6 +46,10 @@ class Trace:
         for name in pipeline.faults:
             from_s, seconds = self.faults.get(name, (now_s, 0.0))
             self.faults[name] = from_s, seconds + (now_s - self.time_s[-1] if self.time_s else 0.0)
+        last_s = self.time_s[-1] if self.time_s else now_s
+        if now_s - last_s > _GAP_S or any(name not in _HARMLESS for name in pipeline.faults):
+            goes_on = self.blind_s and self.blind_s[-1][1] == last_s
+            self.blind_s.append((self.blind_s.pop()[0] if goes_on else last_s, now_s))
         self.time_s.append(now_s)
         self.angle_deg.append(angle_deg if pipeline.angle_trusted and angle_deg is not None else math.nan)
         self.seconds = now_s - self.time_s[0]

@@ -34,7 +34,8 @@ def test_a_walk_is_plain_csv_that_the_reader_takes_without_remark(cli):
     assert sum(row["strain"] != "" for row in table) == pytest.approx(6 * 80, abs=10)
     assert sum(row["gyro_z_dps"] != "" for row in table) == pytest.approx(6 * 100, abs=12)
     walk = read_recording("up.csv")
-    assert (set(walk.columns), walk.notes) == ({"strain", "slope_deg", *IMU_CHANNELS}, [])
+    assert set(walk.columns) == {"strain", "slope_deg", *IMU_CHANNELS}
+    assert walk.notes == ["it is simulated: the twin walked it."]
 
 
 def test_a_replayed_recording_comes_back_as_it_went_in():

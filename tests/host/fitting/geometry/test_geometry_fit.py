@@ -40,7 +40,7 @@ def test_a_level_walk_removes_the_offset_and_says_what_it_assumed():
 def test_a_steady_hill_without_labels_does_not_become_level():
     fit = fitted(walk(5))
     assert "offset_deg" not in fit.section
-    assert "--label slope_deg=0" in fit.warnings[0]
+    assert "--label slope_deg=0" in fit.verdict and "taken for a slope" in fit.warnings[0]
 
 
 def test_hills_remove_no_offset_unless_they_are_labelled():
