@@ -1,7 +1,9 @@
 """rp2040py's RP2040, run by its own clock from the calling thread, and mended where a real one differs."""
 
+import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
@@ -23,8 +25,8 @@ usb.SIE_WRITECLEAR_MASK |= usb.SIE_SUSPENDED  # or its interrupt would never end
 _UF2_MAGIC = b"UF2\n"
 _RP2040_FAMILY = (0xE48BFF56).to_bytes(4, "little")
 _CYCLE_NS = 8
-_SPIN_NS, _SPINS, _JUMP_NS = 400, 4, 8000
-_PIO_STEP_CYCLES = 25
+_SPIN_NS, _SPINS, _JUMP_CYCLES = 400, 4, 1000
+_NEVER = 1 << 62
 _JOIN_RX, _JOIN_TX = 2, 1  # the top bits of a state machine's SHIFTCTRL
 # Typical times of a Pico's flash chip, the W25Q16JV.
 _FLASH_BUSY_US = {ssi.CMD_PAGE_PROGRAM: 400, ssi.CMD_SECTOR_ERASE: 45_000, ssi.CMD_BLOCK_ERASE: 150_000}
@@ -37,30 +39,82 @@ def is_circuitpython(firmware: StrPath) -> bool:
     )
 
 
+class Processor(Protocol):
+    def run_until(self, end_cycle: int) -> None: ...
+
+    def notice_pio(self) -> None:
+        """A state machine may have got work."""
+
+
+class _StockProcessor:
+    """rp2040py's own. It steps PIO once for each jump of its clock, so an alarm ends a sleep at each step."""
+
+    def __init__(self, pico: "Rp2040") -> None:
+        self._pico = pico
+        self._pause = pico.clock.create_alarm(pico.simulator.stop)
+        self._pio_due = pico.clock.create_alarm(self.notice_pio)
+        self._pio_stepped = pico.clock.create_alarm(self._await_pio)
+        self._skip_waiting()
+
+    def run_until(self, end_cycle: int) -> None:
+        pico = self._pico
+        self._pause.schedule((end_cycle - pico.cycle) * _CYCLE_NS)
+        self.notice_pio()
+        while pico.cycle < end_cycle:
+            pico.simulator.stopped = False
+            pico.simulator._execute_batch()
+
+    def notice_pio(self) -> None:
+        self._pio_stepped.schedule(_CYCLE_NS)  # PIO catches up only after the clock's alarms
+
+    def _await_pio(self) -> None:
+        if (cycles := self._pico.cycles_to_pio_step()) < math.inf:
+            self._pio_due.schedule((cycles - 1) * _CYCLE_NS)
+
+    def _skip_waiting(self) -> None:
+        """A wait spins on the timer, which is slow to emulate, so time jumps while only that is read."""
+        pico = self._pico
+        timer: Any = pico.mcu.timer
+        read = timer.read_uint32
+        last_ns, spins = 0.0, 0
+
+        def read_timer(offset: int) -> int:
+            nonlocal last_ns, spins
+            spins = spins + 1 if pico.clock.nanos - last_ns < _SPIN_NS else 0
+            if spins > _SPINS and not spins % _SPINS:
+                pico.elapse(pico.cycles_to_next_event(_JUMP_CYCLES))
+            last_ns = pico.clock.nanos
+            return int(read(offset))
+
+        timer.read_uint32 = read_timer
+
+
 class Rp2040:
     """A Pico with this firmware in its flash, just powered up."""
 
+    make_processor: ClassVar[Callable[["Rp2040"], Processor]] = _StockProcessor  # tools/ has a faster one
+
     def __init__(self, firmware: StrPath) -> None:
         check_image(firmware)
-        self._simulator = Simulator()
-        self.mcu = mcu = self._simulator.rp2040
-        self.clock = self._simulator.clock
+        self.simulator = Simulator()
+        self.mcu = mcu = self.simulator.rp2040
+        self.clock = self.simulator.clock
         self.to_host = bytearray()
         self.resets = 0  # by the watchdog
         self._to_board: dict[int, bytearray] = {}  # by USB endpoint
         self._waiting_reads: dict[int, int] = {}  # the room that each endpoint offers
         self._suspended_at_us: int | None = None
-        self._halted = self._pacing = False
-        self._pause = self.clock.create_alarm(self._simulator.stop)
-        self._pacer = self.clock.create_alarm(self._step_pio)
+        self._pios = mcu.pio
+        self.processor = Rp2040.make_processor(self)
         mcu.logger = ConsoleLogger(LogLevel.ERROR)
         mcu.load_bootrom(BOOTROM_B1)
         load_uf2(Path(firmware), mcu)
         mcu.watchdog.on_watchdog_trigger = self._count_reset
         blocks: dict[int, Any] = mcu.peripherals
-        blocks |= {address: _JoinableFifos(block) for address, block in blocks.items() if block in mcu.pio}
+        blocks |= {at: _Pio(block, self.processor) for at, block in blocks.items() if block in mcu.pio}
         self._connect_usb()
-        self._skip_waiting()
+        for channel in mcu.pwm.channels:  # `duty` reads the registers, and each edge would be an event
+            channel.alarm_a.enable = channel.alarm_b.enable = channel.alarm_bottom.enable = False
         self._slow_flash()
         self._reset_i2c_on_request()
         mcu.core.pc = FLASH_START_ADDRESS
@@ -73,23 +127,41 @@ class Rp2040:
     def console_is_open(self) -> bool:
         return self._cdc._out_endpoint in self._waiting_reads and bool(self._cdc.dtr)
 
+    @property
+    def cycle(self) -> int:
+        return int(self.clock.nanos) // _CYCLE_NS
+
     def run_for(self, duration_us: float) -> None:
-        end_ns = self.clock.nanos + duration_us * 1000
-        self._pause.schedule(duration_us * 1000)
-        while self.clock.nanos < end_ns:
-            self._simulator.stopped = False
-            self._simulator._execute_batch()
+        self.processor.run_until(self.cycle + math.ceil(duration_us * 1000 / _CYCLE_NS))
 
     def halt(self, duration_us: float) -> None:
         """The processor stands still, while PIO and all that is wired to it run on."""
-        self._halted = True
-        self._pace_pio()
-        self.clock.tick(duration_us * 1000)
-        self._halted = False
+        end_cycle = self.cycle + math.ceil(duration_us * 1000 / _CYCLE_NS)
+        while self.cycle < end_cycle:
+            self.elapse(self.cycles_to_next_event(end_cycle - self.cycle))
+
+    def cycles_to_pio_step(self) -> float:
+        cycles = math.inf
+        for pio in self._pios:
+            if not pio.stopped and pio.next_due_fp < _NEVER:  # in 256ths of a cycle
+                cycles = min(cycles, max(1, -((pio.cycle_fp - pio.next_due_fp) >> 8)))
+        return cycles
+
+    def cycles_to_next_event(self, at_most: int) -> int:
+        if self.clock.has_scheduled_alarm:
+            at_most = min(at_most, math.ceil(self.clock.nanos_to_next_alarm / _CYCLE_NS) or 1)
+        return int(min(at_most, self.cycles_to_pio_step()))
+
+    def elapse(self, cycles: int) -> None:
+        """For everything but the processor, and no further than the next event."""
+        self.clock.tick(cycles * _CYCLE_NS)
+        for pio in self._pios:
+            if not pio.stopped:
+                pio.advance(cycles)
 
     def drive(self, pin: int, high: bool) -> None:
         self.mcu.gpio[pin].set_input_value(high)
-        self._pace_pio()
+        self.processor.notice_pio()
 
     def duty(self, pin: int) -> float | None:
         """The share of the time for which a pin is high, or None if nothing drives it."""
@@ -142,22 +214,6 @@ class Rp2040:
             self.mcu.usb_ctrl.endpoint_read_done(endpoint, data[:size])
             del data[:size]
 
-    def _skip_waiting(self) -> None:
-        """A wait spins on the timer, which is slow to emulate, so time jumps while only that is read."""
-        timer: Any = self.mcu.timer
-        read = timer.read_uint32
-        last_ns, spins = 0.0, 0
-
-        def read_timer(offset: int) -> int:
-            nonlocal last_ns, spins
-            spins = spins + 1 if self.clock.nanos - last_ns < _SPIN_NS else 0
-            if spins > _SPINS and not spins % _SPINS:
-                self.halt(_JUMP_NS / 1000)
-            last_ns = self.clock.nanos
-            return int(read(offset))
-
-        timer.read_uint32 = read_timer
-
     def _slow_flash(self) -> None:
         """rp2040py's flash is written in no time. A real one stops the processor, which runs from it."""
         flash: Any = self.mcu.ssi
@@ -184,36 +240,21 @@ class Rp2040:
 
         resets.write_uint32 = write_resets
 
-    def _pace_pio(self) -> None:
-        """rp2040py steps PIO once for each jump of its clock, so jumps are kept short while PIO has work."""
-        if not self._pacing and any(self._busy_pios()):
-            self._pacing = True
-            self._pacer.schedule(_PIO_STEP_CYCLES * _CYCLE_NS)
-
-    def _step_pio(self) -> None:
-        if self._halted:
-            for pio in self._busy_pios():
-                pio.advance(_PIO_STEP_CYCLES)
-        self._pacing = False
-        self._pace_pio()
-
-    def _busy_pios(self) -> list[Any]:
-        return [pio for pio in self.mcu.pio if not pio.stopped and pio.next_due_fp < 1 << 62]
-
     def _count_reset(self) -> None:
         self.resets += 1
 
 
-class _JoinableFifos:
+class _Pio:
     """A PIO block in which one FIFO can take the other's four words. Changing that empties both."""
 
-    def __init__(self, pio: Any) -> None:
-        self._pio = pio
+    def __init__(self, pio: Any, processor: Processor) -> None:
+        self._pio, self._processor = pio, processor
         self.read_uint32 = pio.read_uint32
 
     def write_uint32_atomic(self, offset: int, value: int, kind: int) -> None:
         joins = [machine.shift_ctrl >> 30 for machine in self._pio.machines]
         self._pio.write_uint32_atomic(offset, value, kind)
+        self._processor.notice_pio()
         for machine, before in zip(self._pio.machines, joins, strict=True):
             if (join := machine.shift_ctrl >> 30) != before:
                 machine.rx_fifo = FIFO(8 if join == _JOIN_RX else 4)
