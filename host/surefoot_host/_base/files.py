@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from surefoot_host._base.errors import SurefootError, warn
+from surefoot_host._base.terminal import printable
 
 StrPath = str | os.PathLike[str]
 
@@ -40,8 +41,9 @@ def replacing(path: StrPath) -> Iterator[TextIO]:
 
 
 def spreadsheet_text(text: str) -> str:
-    """`text` as a CSV cell that a spreadsheet will not run as a formula."""
-    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r") else text
+    """`text` as a CSV cell that a spreadsheet will not run as a formula, nor a terminal obey."""
+    text = printable(text)
+    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] == "\t" else text
 
 
 def protect_inputs(output: StrPath, inputs: Iterable[object]) -> None:

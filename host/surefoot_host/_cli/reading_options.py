@@ -20,7 +20,9 @@ def _options(
     ] = None,
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="CHANNEL=NAME", help="Read a channel from the column of this name or number."),
+        typer.Option(
+            metavar="CHANNEL=NAME", help="Read a channel from this column or number; -NAME negates it."
+        ),
     ] = None,
     unit: Annotated[
         list[str] | None,

@@ -16,6 +16,7 @@ from surefoot_host._fitting.slope.diagnosis import check_rates
 from surefoot_host._fitting.slope.levels import find_levels
 from surefoot_host._fitting.slope.validation import warn_of_doubts
 from surefoot_host._recordings.reading import Files, ReadOptions, each, expand, stream_recording
+from surefoot_host._recordings.reading.values.units import doubt_of_newtons
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._replay.health import Watch
 from surefoot_host._replay.results import Row, check_per, event_row, sample_row, stride_row
@@ -72,6 +73,8 @@ def profile_for(profile: Profile, *start: Recording) -> Profile:
         if not has_imu and "knee" not in profile and not first.has("heel_n", "toe_n"):
             raise SurefootError(lack)
         warn(lack)
+    if doubt := "phases" not in profile and doubt_of_newtons(start):
+        warn(f"{first.name}: {doubt}")
     if not first.has("strain"):
         if not (profile or has_imu or first.has("heel_n", "toe_n")):
             raise SurefootError(

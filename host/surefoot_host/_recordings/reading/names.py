@@ -91,8 +91,8 @@ _SPELLINGS = {
     TIME: "time t timestamp timestamps ts elapsed elapsedtime timeelapsed datetime clock epoch epochtime "
     "unixtime unixtimestamp uptime ticks sampletime timeofday rtctime",
     "strain": "strain straingauge straingage hx711 bridge",
-    "heel_n": "heel heelforce heelload",
-    "toe_n": "toe toeforce toeload",
+    "heel_n": "heel heelforce heelload heelfsr fsrheel",
+    "toe_n": "toe toeforce toeload toefsr fsrtoe",
     "force_n": "force",
     "moment_nm": "moment",
     "front_n": "front frontforce frontload",
@@ -106,7 +106,7 @@ _SPELLINGS = {
 }
 for _channels, _words in (
     (ACC, "a ac acc accl accel acceleration accelerometer totalacceleration gf"),
-    (GYRO, "g w gy gyr gyro gyros gyroscope angularvelocity angvel rotationrate omega"),
+    (GYRO, "g w as gy gyr gyro gyros gyroscope angularvelocity angvel rotationrate omega"),
 ):
     for _channel, _axis in zip(_channels, "xyz", strict=True):
         _SPELLINGS[_channel] = " ".join(

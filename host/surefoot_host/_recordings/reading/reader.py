@@ -13,7 +13,12 @@ from surefoot_host._recordings.reading.names import COUNTER, DEVICE, TERRAIN, TI
 from surefoot_host._recordings.reading.notes import Notes, NotHere
 from surefoot_host._recordings.reading.options import Wishes
 from surefoot_host._recordings.reading.sources import Source
-from surefoot_host._recordings.reading.tables.columns import Column, find_columns, is_own_recording
+from surefoot_host._recordings.reading.tables.columns import (
+    Column,
+    find_columns,
+    is_own_recording,
+    stated_rates_hz,
+)
 from surefoot_host._recordings.reading.tables.from_arrays import binary_table, frame_table
 from surefoot_host._recordings.reading.tables.from_text import text_tables
 from surefoot_host._recordings.reading.tables.layout import Layout
@@ -26,7 +31,8 @@ from surefoot_host._recordings.reading.values.signals import Signals
 from surefoot_host._recordings.reading.values.units import Units
 from surefoot_host._recordings.recording import TERRAINS, Recording
 
-_SLOWEST_IMU_HZ = 20
+_SLOWEST_IMU_HZ, _FASTEST_IMU_HZ = 20, 2500
+_SHORTEST_STRIDE_S = 0.5
 _TERRAIN_BY_CODE = np.array([*TERRAINS, ""])
 
 
@@ -69,10 +75,11 @@ class FileReader:
             if len(rows[LINE]):
                 last_data_line = int(rows[LINE].max())
                 signals.mend(rows)
+                rows |= {column.channel: -rows[column.channel] for column in self.columns if column.negated}
                 units.convert(rows)
                 holes.look(rows)
                 if not self._row_count:
-                    self._check_rate(rows)
+                    self._check_rate(rows, is_all=next_line is None)
                 if piece := self._piece(rows):
                     yield piece
             elif next_line and next_line - last_data_line > (most := limits.MAX_LINES_WITHOUT_DATA):
@@ -107,18 +114,22 @@ class FileReader:
         notes, first = self._notes, self.columns[0]
         if first.channel == TIME:
             return LoggedClock(first, Unit("s", 1.0) if own else self._wishes.units.get(TIME), notes)
+        rate_hz = self._wishes.rate_hz or stated_rates_hz(layout, [c.index for c in self.columns])[0]
         if not self._wishes.rate_hz:
-            said = f"it has no time, so the rate that it states was used: {layout.rates_hz[0]:g} Hz."
+            said = f"it has no time, so the rate that it states was used: {rate_hz:g} Hz."
             notes.note(said, is_doubt=layout.tool is ANY_TOOL and layout.skipped > 0)
-        return EvenClock(self._wishes.rate_hz or layout.rates_hz[0])
+        return EvenClock(rate_hz)
 
-    def _check_rate(self, rows: Rows) -> None:
-        steps_s = np.diff(rows[TIME][np.isfinite(rows.get("gyro_z_dps", np.nan * rows[TIME]))])
-        if len(steps_s) >= 20 and (rate_hz := 1 / max(float(np.median(steps_s)), 1e-6)) < _SLOWEST_IMU_HZ:
-            self._notes.doubt(
-                f"the IMU comes out at {rate_hz:.3g} Hz, too slow to follow a stride. If it ran faster, give "
-                "the time's unit, as in --unit time=s/10000 for tenths of a millisecond, or --rate HZ."
-            )
+    def _check_rate(self, rows: Rows, is_all: bool) -> None:
+        time_s = rows[TIME][np.isfinite(rows.get("gyro_z_dps", np.nan * rows[TIME]))]
+        rate_hz = 1 / max(float(np.median(np.diff(time_s))), 1e-9) if len(time_s) > 1 else 0
+        advice = "Check the time's column, and its unit (as in --unit time=s/10000), or give --rate HZ."
+        if len(time_s) > 20 and rate_hz < _SLOWEST_IMU_HZ:
+            self._notes.doubt(f"the IMU comes out at {rate_hz:.3g} Hz, too slow to follow a stride. {advice}")
+        elif rate_hz > _FASTEST_IMU_HZ:
+            self._notes.doubt(f"the IMU comes out at {rate_hz:.0f} Hz, faster than gait is logged. {advice}")
+        elif rate_hz and is_all and (span_s := np.ptp(time_s)) < _SHORTEST_STRIDE_S:
+            self._notes.doubt(f"it lasts only {span_s:.2g} s, which is less than a stride. {advice}")
 
     def _piece(self, rows: Rows) -> Recording | None:
         source, count = self._source, len(rows[LINE])

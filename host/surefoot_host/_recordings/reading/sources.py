@@ -19,9 +19,9 @@ from surefoot_host._recordings.recording import Recording
 File = StrPath | Recording | Frame
 Files = File | Iterable[File]
 
-_TABLE = re.compile(r"\.(csv|tsv|xlsx|xlsm)(\.gz)?$", re.IGNORECASE)
+_TABLE = re.compile(r"\.(csv|tsv|lvm|xlsx|xlsm)(\.gz)?$", re.IGNORECASE)
 _TEXT = re.compile(r"\.(txt|log|dat)(\.gz)?$", re.IGNORECASE)
-_SECOND_BEST = re.compile(r"\.(zip|mat|c3d|sto|mot)$", re.IGNORECASE)  # beside a CSV file, seldom a walk
+_SECOND_BEST = re.compile(r"\.(zip|mat|npz|c3d|sto|mot)$", re.IGNORECASE)  # beside a CSV file, seldom a walk
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,8 @@ def _in_folder(folder: str) -> list[Source]:
             warn(f"{path} was skipped: it holds {kind.value}, not a recording.")
         else:
             sources.append(source)
+    if not sources and os.path.isfile(folder) and (suffix := Path(folder).suffix.lower()) not in ("", ".zip"):
+        raise SurefootError(f"{folder}: {suffix} files cannot be read. Export the recording as CSV or .xlsx.")
     if not sources:
         raise SurefootError(
             f"{folder}: it holds no recordings, such as .csv, .txt, .xlsx, .zip, .mat or .c3d files."

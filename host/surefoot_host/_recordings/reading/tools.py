@@ -36,6 +36,7 @@ SENSOR_LOGGER = Tool(
 )
 _ADDED_BY_HAND = "^(?!SampleTimeFine)"  # a time that someone added to an Xsens file wins over its own
 _SI = {"time": "s", "acc": "m/s2", "gyro": "rad/s"}
+_CELL = r"[^,;\t\n]"
 
 # A file is taken for the first tool whose mark it has. The last entry's file names serve every tool.
 TOOLS = (
@@ -101,6 +102,58 @@ TOOLS = (
         acc_files=("linear_?Accelerations?",),
     ),
     Tool("OpenSim", mark="^endheader", units=_SI),
+    Tool(
+        "APDM",
+        mark=r"^\W{0,9}Format=\d.*\nTime\W+Accelerometer",
+        edits={
+            # A sensor's name stands three cells after its number, and the axes on a line of their own.
+            rf"([,;\t]){_CELL}+\1{{3}}({_CELL}+)(?=.*\nTime\W+Acc)": r"\1\2\1\1\1",
+            r"(Accelerometer|Gyroscope)([,;\t])\2\2": r"\1 X\2\1 Y\2\1 Z\2",
+            r"^\WX\WY\WZ.*|Format=\d+": "",
+        },
+        header=r"Time\W+Accelerometer",
+        units=_SI | {"time": "us"},
+    ),
+    Tool(
+        "Delsys Trigno Discover",
+        mark=r"^\W{0,9}Application:\W+Trigno",
+        edits={r"^(.*)\n\W?sensor mode.*": r"\n\1", r"^[ ,;\t]*[\d.,E-]+ s\b.*": "", r"(?<=[,;]) +": ""},
+        header=r"(?=.*\((mV|G|deg/s)\))",
+        time=r"^.*Time Series",
+        advice="ACC and GYRO must have one rate.",
+    ),
+    Tool(
+        "Delsys EMGworks",
+        mark=r"^\W{0,9}X ?\[s\]\W*[,;\t]",
+        edits={r"(?<=[,;\t])(0(?:\.0+(?:e\+0+)?)?)([,;\t])\1(?=\2|$)": r"\2"},  # zeros pad slow channels
+        rename={r"\b(ACC|GYRO) ?\d*\.([XYZ])( \d+)?( \(IM\))?": r"\1 \2"},
+        time=r"^X ?\[s\]",
+        units={"time": "s", "acc": "g", "gyro": "deg/s"},
+    ),
+    Tool(
+        "ROS",  # in sensor_msgs/Imu, the "linear" acceleration includes gravity
+        mark=r"^(?=.*angular_velocity[./_]x).*linear_acceleration[./_]x",
+        rename={r"^field\.|linear_(?=acceleration)": ""},
+        time=r"(field\.)?header\Wstamp$|^__time",
+        prefer="stamp",  # the sensor's time, and not that of the message's arrival
+        units=_SI | {"time": "s or ns"},
+    ),
+    Tool(
+        "LabVIEW",
+        mark=r"^\W{0,9}LabVIEW Measurement",
+        edits={r"^(?!X_Value|Delta_X)[A-Z*].*": "", "^Delta_X": "# Delta_X"},  # settings recur among the rows
+        time="^X_Value",
+        units={"time": "s"},
+        rate=r"Delta_X\W(\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)",
+        to_hz=lambda period_s: period_s and 1 / period_s,
+    ),
+    Tool(
+        "OpenExo",
+        mark=r"^\W{0,9}epoch\W+mark\b",
+        rename={r"(.*) \(L\)$": r"left \1", r"(.*) \(R\)$": r"right \1"},
+        units={"time": "s"},
+    ),
+    Tool("OpenLog Artemis", mark=r"\b(rtcDate|imu_degC)\b", units={"acc": "mg", "gyro": "deg/s"}),
     SENSOR_LOGGER,
     Tool("phyphox", mark=r'\A"[Tt](ime)?( \(s\))?".*"\n-?\d[.,]\d{9}E', units=_SI),
     Tool(

@@ -113,11 +113,11 @@ def test_packets_lost_like_clockwork_are_lost_all_the_same(read):
     )
 
 
-@pytest.mark.parametrize("counts", [COUNT + COUNT // 2, COUNT + COUNT // 50 + COUNT // 100])
-def test_a_counter_of_other_packets_too_is_no_clock(read, counts):
-    recording, warned = read([f"Counter,{PLAIN}", *rows(counts, ACC, GYRO)], rate_hz=100)
-    assert_is_the_walk(recording)
-    assert "counts other packets too" in warned
+@pytest.mark.parametrize("lost", [0.25, 0.8])
+def test_packets_that_a_radio_loses_are_gaps_though_the_signals_run_on(read, lost):
+    kept = (np.random.default_rng(0).random(len(COUNT)) > lost) | (COUNT == 0)
+    table = rows(COUNT[kept], ACC[: kept.sum()], GYRO[: kept.sum()])
+    assert read([f"PacketCounter,{PLAIN}", *table], rate_hz=100)[0].time_s == pytest.approx(TIME_S[kept])
 
 
 @pytest.mark.parametrize(

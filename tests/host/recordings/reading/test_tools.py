@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from surefoot_host import SurefootError, SurefootWarning, read_recording
+from surefoot_host import SurefootError, SurefootWarning, read_recording, replay
 from surefoot_host._recordings.reading import expand, read_recordings
 from tool_files import (
     ACC,
@@ -16,6 +16,7 @@ from tool_files import (
     IN_RADIANS,
     STRAIN,
     TIME_S,
+    WALK,
     assert_is_the_walk,
     axes,
     rows,
@@ -180,6 +181,84 @@ def units_above_the_header(folder):
     )
 
 
+def apdm(folder):
+    devices = "Format=7" + "".join(
+        f",{number},,,{name}" + "," * 10 for number, name in enumerate(["Lumbar", "Left Ankle"])
+    )
+    kinds = "Time" + ",Accelerometer,,,Gyroscope,,,Magnetometer,,,Barometer,Orientation,,," * 2
+    rest = np.column_stack([ACC, TIME_S * 0, np.cos(TIME_S), ACC])
+    table = rows(1e12 + 10_000 * COUNT, ACC / 2, IN_RADIANS / 9, rest, ACC, IN_RADIANS, rest)
+    return save(folder / "walk.csv", devices, kinds, ",X,Y,Z,X,Y,Z,X,Y,Z,,S,X,Y,Z" * 2, table)
+
+
+def witmotion(folder):
+    stamps = [f"2025-1-2 9:5:{ms // 1000}.{ms % 1000}" for ms in 10 * COUNT + 7]
+    table = map("\t".join, zip(stamps, rows("WT901(0A)", IN_G, GYRO, delimiter="\t"), strict=True))
+    return save(folder / "walk.txt", tabs("time,DeviceName," + axes("Acc{X}(g)", "As{X}(°/s)")), table)
+
+
+def ros(folder):
+    names = axes("field.orientation.{x}", "field.angular_velocity.{x}", "field.linear_acceleration.{x}")
+    table = rows(1e7 * COUNT + 3e6 * (COUNT % 3), COUNT, 1e7 * COUNT, "imu", ACC * 0, IN_RADIANS, ACC)
+    return save(
+        folder / "walk.csv", f"%time,field.header.seq,field.header.stamp,field.header.frame_id,{names}", table
+    )
+
+
+def ros_by_bagpy(folder):
+    names = axes("angular_velocity.{x}", "linear_acceleration.{x}")
+    table = rows(1.7e9 + TIME_S, TIME_S // 1, IN_RADIANS, ACC)
+    return save(folder / "walk.csv", f"Time,header.stamp.secs,{names}", table)
+
+
+def delsys_rows(timed, padding):
+    """A muscle's column is twice as long as the IMU's, which end half way down."""
+    imu = [np.column_stack([TIME_S, one] if timed else [one]) for one in np.hstack([IN_G, GYRO]).T]
+    ends = [*rows(*imu), *[",".join([padding] * (12 if timed else 6))] * len(TIME_S)]
+    return [f"{at / 200}," * timed + f"0.0{at % 7},{end}" for at, end in enumerate(ends)]
+
+
+def trigno_discover(folder, timed=False):
+    names = ["EMG 1 (mV)", *axes("ACC {X} (G)", "GYRO {X} (deg/s)").split(",")]
+    header = ", ".join(f"{name.split(' (')[0]} Time Series (s), " * timed + name for name in names)
+    above = [
+        "Application:, Trigno Discover (2.0.1)",
+        "Collection Length (seconds):, 8",
+        "Tibia (10001)",
+        "sensor mode: 65",
+    ]
+    below = [
+        ", ".join(", " * timed + cell for cell in row)
+        for row in (["200 Hz"] + ["100 Hz"] * 6, ["0.005 s"] + ["0.01 s"] * 6)
+    ]
+    return save(folder / "walk.csv", above, header, below, delsys_rows(timed, " "))
+
+
+def trigno_discover_with_times(folder):
+    return trigno_discover(folder, timed=True)
+
+
+def emgworks(folder):
+    names = ["EMG 3 [V]", *axes("ACC.{X} 3 [g]", "GYRO.{X} 3 [°/s]").split(",")]
+    header = ",".join(f"X [s],Avanti sensor 3: {name}" for name in names)
+    return save(folder / "walk.csv", header, delsys_rows(True, ""))
+
+
+def emgworks_file_utility(folder):
+    names = ["EMG 1", *axes("Acc 1.{X}", "Gyro 1.{X}").split(",")]
+    above = [
+        f"Label: R TIBIALIS: {name} Sampling frequency: 1.0e+002 Number of points: 800" for name in names
+    ]
+    header = ",".join(f'X[s],"R TIBIALIS: {name}"' for name in names)
+    return save(folder / "walk.csv", above, header, delsys_rows(True, "0.000000e+000"))
+
+
+def openlog(folder):
+    stamps = [f"01/02/2025,10:00:{time_s:05.2f}" for time_s in TIME_S]
+    table = map(",".join, zip(stamps, rows(1000 * IN_G, GYRO, "100.0", end=","), strict=True))
+    return save(folder / "dataLog00001.TXT", f"rtcDate,rtcTime,{axes('a{X}', 'g{X}')},output_Hz,", table)
+
+
 EXPORTS = [
     metawear,
     x_imu3,
@@ -201,6 +280,8 @@ EXPORTS = [
             dot_in_tenths_of_milliseconds,
         ),
         *(shimmer, shimmer_of_old, vicon_imu_after_a_plate, opensim, *EXPORTS),
+        *(apdm, witmotion, ros, ros_by_bagpy, openlog),
+        *(trigno_discover, trigno_discover_with_times, emgworks, emgworks_file_utility),
         *(a_loggers_own_pair, stamps_with_a_zones_name, units_above_the_header),
     ],
 )
@@ -283,6 +364,46 @@ def test_an_opensim_table_needs_only_its_column(tmp_path):
     save(tmp_path / "walk_grf.mot", above, "time\tground_force_vx\tground_force_vy", table)
     recording = read_recording(tmp_path, columns={"strain": "ground_force_vy"})
     assert recording.time_s == pytest.approx(TIME_S) and recording.columns["strain"] == pytest.approx(STRAIN)
+
+
+def test_a_named_sensor_is_also_picked_by_its_place(tmp_path):
+    assert_is_the_walk(read_recording(apdm(tmp_path), sensor="2"))
+
+
+@pytest.mark.parametrize("clock", ["", TIME_S])
+def test_a_labview_file_is_read_through_all_its_segments(tmp_path, clock):
+    end = "***End_of_Header***"
+    segment = ["", "Channels,2,,", "Samples,400,400,", "Time,10:00:00,10:00:00,", "X_Dimension,Time,Time,"]
+    segment += [
+        "X0,0.0E+0,0.0E+0,",
+        "Delta_X,1.000000E-2,1.000000E-2,",
+        f"{end},,,",
+        "X_Value,Load,Bending,Comment",
+    ]
+    table = rows(clock, "700", STRAIN)
+    lines = [
+        "LabVIEW Measurement,",
+        "Multi_Headings,Yes",
+        f"{end},",
+        *segment,
+        *table[:400],
+        *segment,
+        *table[400:],
+    ]
+    save(tmp_path / "walk.lvm", list(map(tabs, lines)))
+    with pytest.warns(SurefootWarning, match="repeated headers"):
+        recording = read_recording(tmp_path, columns={"strain": "Bending"})
+    assert recording.time_s == pytest.approx(TIME_S) and recording.columns["strain"] == pytest.approx(STRAIN)
+
+
+def test_openexos_foot_sensors_are_found_and_are_no_newtons(tmp_path):
+    heel, toe = (WALK.columns[name] / 700 for name in ("heel_n", "toe_n"))
+    header = "epoch,mark,Toe FSR (L),Heel FSR (L),Toe FSR (R),Heel FSR (R),Exoskeleton time (seconds)"
+    path = save(tmp_path / "trial.csv", header, rows(1.7e9 + TIME_S, "0", heel, toe, toe, heel, TIME_S))
+    assert read_recording(path, sensor="right").columns["heel_n"] == pytest.approx(heel)
+    with pytest.warns(SurefootWarning) as caught:
+        list(replay(path, sensor="right"))
+    assert "cannot be newtons" in str(caught[0].message)
 
 
 def test_a_tools_usual_unit_gives_way_to_the_values(tmp_path):

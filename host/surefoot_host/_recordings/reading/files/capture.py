@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import replace
+from itertools import groupby, pairwise
+from operator import itemgetter
 
 from surefoot_host._recordings.reading.cells import spread, stamp_seconds
 from surefoot_host._recordings.reading.files.text import Block
@@ -14,6 +16,7 @@ _CONTROL_CHARACTERS = [chr(code) for code in (*range(1, 9), *range(11, 32), 127)
 # The Arduino IDE, PlatformIO and minicom stamp each line with when it reached the laptop.
 _MONITOR_STAMP = re.compile(r"^(?:\d\d:\d\d:\d\d[.:]\d{3} -?>|\[[\d :.-]{8,26}\]) ?", re.MULTILINE)
 _CLOCK = re.compile(r"\d\d:\d\d:\d\d[.:]\d{3}")
+_MILLIS = re.compile(r"(:\d\d?:\d\d?[.:])(\d{1,3})(?!\d)")
 _NAMED_VALUE = re.compile(
     r">?([^\W\d][^:=,;|\t\n]{0,40}?) *[:=][ \t]*"
     r"((?:[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|ovf)"
@@ -62,6 +65,18 @@ def monitored_s(block: Block) -> float:
     ends = [_MONITOR_STAMP.findall(end) for end in (block.text[:2000], block.text[-2000:])]
     clocks = [_CLOCK.findall(" ".join(stamps)) for stamps in ends]
     return (stamp_seconds(clocks[1][-1]) - stamp_seconds(clocks[0][0])) % 86_400 if all(clocks) else 0.0
+
+
+def drops_zeros(block: Block) -> bool:
+    """Whether its clock writes 59.079 s as 59.79, as WitMotion's does. It then runs on only if read so."""
+    stamps = _MILLIS.findall(block.text[:500_000])
+    by_second = groupby(sorted(stamps, key=itemgetter(0)), itemgetter(0))
+    pairs = [(a, b) for _, own in by_second for (_, a), (_, b) in pairwise(own)]
+    return sum(int(a) > int(b) for a, b in pairs) < sum(float(f".{a}") > float(f".{b}") for a, b in pairs)
+
+
+def with_zeros(block: Block) -> Block:
+    return replace(block, text=_MILLIS.sub(lambda stamp: stamp[1] + stamp[2].zfill(3), block.text))
 
 
 def is_wrapped(block: Block) -> bool:

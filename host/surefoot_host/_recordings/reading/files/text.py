@@ -5,6 +5,7 @@ import gzip
 import io
 import itertools
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Generator, Iterator
@@ -20,19 +21,27 @@ from surefoot_host._recordings.reading.notes import Notes
 
 PEEK_BYTES = 16_384
 BLOCK_BYTES = 2_000_000  # minutes of walking, so the first block is enough to tell the units by
-MATLAB, C3D = "a MATLAB file", "a C3D file"
-_OTHER_FORMATS = {
+MATLAB, C3D, NPZ = "a MATLAB file", "a C3D file", "a numpy archive"
+_OTHER_FORMATS = {  # by a pattern for their first bytes
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"MATLAB ": MATLAB,
     b"\x02P": C3D,
+    rb"PK\x03\x04.{26}[\w .-]+\.npy": NPZ,
     b"\x89HDF": "an HDF5 file",
     b"\x93NUMPY": "a numpy file",
+    b"\x80[\x02-\x05]": "a Python pickle",
     b"PAR1": "a Parquet file",
+    b"ARROW1": "a Feather file",
+    b"SQLite format": "an SQLite database, such as a ROS 2 bag",
+    b"#ROSBAG|\x89MCAP": "a ROS bag",
+    b"MD\xfc\x03": "an Axivity .cwa file",
+    b"TDSm": "a LabVIEW .tdms file",
+    b"\xfa\xff": "an Xsens .mtb file",
+    rb"(\xef\xbb\xbf)?\s*(\{\s*[\"\n]|\[\s*[\[{\n]|<[?!])": "JSON, XML or a web page",
     b"%PDF": "a PDF document",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
+    b"\x89PNG|\xff\xd8\xff": "a picture",
     b"BZh9": "packed with bzip2",
-    b"\xfd7zXZ": "packed with xz",
+    b"\xfd7zXZ|7z\xbc\xaf|Rar!": "packed with xz, 7-Zip or RAR",
 }
 _CONTROL_BYTES = bytes([*range(1, 9), *range(14, 27), *range(28, 32)])
 
@@ -52,7 +61,7 @@ def blocks(path: str, notes: Notes, block_bytes: int) -> Generator[Block, None, 
             size = os.path.getsize(path) if os.path.exists(path) else 0
             _check_size(size, notes)
             magic = file.peek(4)[:4]
-            if magic == b"PK\x03\x04":
+            if magic == b"PK\x03\x04" and not other_format(file.peek(256)):
                 from surefoot_host._recordings.reading.files.workbook import sheet_text
 
                 texts = sheet_text(file, notes, block_bytes)
@@ -80,7 +89,7 @@ def head(path: str) -> str:
 
 
 def members(path: str) -> list[str] | None:
-    """The files in a zip file, as paths below it. None for anything else, a workbook included."""
+    """The files in a zip file, as paths below it. None for anything else, such as a workbook or arrays."""
     if not os.path.isfile(path):
         return None
     try:
@@ -88,13 +97,17 @@ def members(path: str) -> list[str] | None:
             inside = archive.namelist()
     except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError):
         return None
-    if "[Content_Types].xml" in inside:
+    if "[Content_Types].xml" in inside or (inside and all(name.endswith(".npy") for name in inside)):
         return None
+    if len(inside) > limits.MAX_ZIP_MEMBERS:
+        raise SurefootError(
+            f"{path}: it has more than the limit of {limits.MAX_ZIP_MEMBERS} members. Unpack it."
+        )
     return [os.path.join(path, *name.split("/")) for name in inside if not name.endswith("/")]
 
 
 def other_format(start: bytes) -> str:
-    return next((kind for magic, kind in _OTHER_FORMATS.items() if start.startswith(magic)), "")
+    return next((kind for magic, kind in _OTHER_FORMATS.items() if re.match(magic, start, re.DOTALL)), "")
 
 
 def _opened(path: str) -> io.BufferedReader:
@@ -103,7 +116,7 @@ def _opened(path: str) -> io.BufferedReader:
     if not archive:
         return open(path, "rb")
     with zipfile.ZipFile(archive) as whole:
-        inside = {archive / name: name for name in whole.namelist()}
+        inside = {archive / name: name for name in whole.namelist() if name.endswith(os.path.basename(path))}
         try:
             return cast(io.BufferedReader, whole.open(inside[Path(path)]))
         except (KeyError, RuntimeError) as error:
@@ -159,7 +172,7 @@ def _encoding(head: bytes, notes: Notes) -> str:
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     if kind := other_format(head):
-        raise notes.error(f"it is {kind}, which cannot be read. Save the recording as CSV or .xlsx.")
+        raise notes.error(f"it is {kind}, which cannot be read. Export the recording as CSV or .xlsx.")
     filled = head.replace(b"\0", b"")
     if len(filled) - len(filled.translate(None, _CONTROL_BYTES)) > 16 + len(filled) / 16:
         raise notes.error(

@@ -19,7 +19,9 @@ def sheet_text(file: BinaryIO, notes: Notes, block_chars: int) -> Iterator[str]:
     with notes.if_damaged(f"it is a zip file but not a whole .xlsx workbook. {advice}"):
         lines: list[str] = []
         size = 0
-        for row in _data_sheet(_open(file, notes), notes).iter_rows():
+        for number, row in enumerate(_data_sheet(_open(file, notes), notes).iter_rows(), 1):
+            if number > limits.MAX_SHEET_ROWS:
+                raise notes.error(f"it has a row past Excel's limit of {limits.MAX_SHEET_ROWS}. {advice}")
             lines.append("\t".join(map(_text, row)) + "\n")
             size += len(lines[-1])
             if size >= block_chars:

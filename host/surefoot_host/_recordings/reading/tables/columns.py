@@ -31,6 +31,7 @@ class Column:
     suffix: str = ""  # a unit written in the cells
     stamps: bool = False  # clock or date stamps
     usual: tuple[Unit, ...] = ()  # what its tool or the lines above the table lead one to expect
+    negated: bool = False
     wanted: str = ""  # in a column of devices, the one whose rows are read
 
 
@@ -47,6 +48,7 @@ def is_own_recording(layout: Layout, notes: Notes) -> bool:
 def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> list[Column]:
     """The time comes first, if there is one. `kind` is the sensor of a file that holds only one."""
     chosen = {channel: _asked_for(channel, name, layout, notes) for channel, name in wishes.columns.items()}
+    negated = {channel for channel, name in wishes.columns.items() if _is_negated(name, layout)}
     device = sensors.device_column(layout)
     meanings = sensors.meanings(layout, chosen, wishes.sensor if device is None else None, kind, notes)
     offers: dict[str, list[int]] = {}
@@ -55,7 +57,10 @@ def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> lis
             offers.setdefault(found.channel, []).append(index)
     counters = [at for at in offers.pop(COUNTER, []) if _are_whole(layout.sample_of(at))]
     clocks = [at for at in offers.get(TIME, []) if len(set(layout.sample_of(at))) > 1]
-    if (clocks or counters or layout.rates_hz) and layout.sample[1:]:  # Xsens leaves its clock empty, or zero
+    rates_hz = stated_rates_hz(
+        layout, [*chosen.values(), *(at for c in CHANNELS for at in offers.get(c, []))]
+    )
+    if (clocks or counters or rates_hz) and layout.sample[1:]:  # Xsens leaves its clock empty, or zero
         offers[TIME] = clocks
     offers[COUNTER] = counters[:1]
     if wishes.rate_hz:
@@ -66,13 +71,15 @@ def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> lis
         raise notes.error(_without_a_sensor(layout), kind=NotHere)
     if TIME in chosen:
         _check_one_clock(chosen, layout, notes)
-    elif not wishes.rate_hz and len(layout.rates_hz) != 1:
-        raise notes.error(_without_a_time(layout))
+    elif not wishes.rate_hz and len(rates_hz) != 1:
+        raise notes.error(_without_a_time(layout, rates_hz))
     columns = [
         _column(channel, chosen[channel], meanings.get(chosen[channel]), layout)
         for channel in (TIME, COUNTER, *names.ALL_NAMES[1:])
         if channel in chosen
     ]
+    for column in columns:
+        column.negated = column.channel in negated
     _choose_decimal_marks(columns, layout, wishes, notes)
     if device is not None:
         wanted = sensors.device_on_shank(layout.sample_of(device), wishes.sensor, notes)
@@ -81,6 +88,16 @@ def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> lis
     if titles := [layout.title(at) for at in unused if at not in (device, *chosen.values())]:
         notes.note(f"columns not used: {listed(titles)}.")
     return columns
+
+
+def stated_rates_hz(layout: Layout, indexes: list[int]) -> list[float]:
+    """Each different one under these columns' names, or else above the table."""
+    below = [cell for at in indexes for cell in layout.units[at : at + 1] if cell.endswith("Hz")]
+    return sorted({rate for rate in map(cells.plain_number, below) if rate >= 1}) or layout.rates_hz
+
+
+def _is_negated(name: str, layout: Layout) -> bool:
+    return name.startswith("-") and name not in layout.header
 
 
 def _are_whole(sample: list[str]) -> bool:
@@ -95,7 +112,7 @@ def _what_there_is(layout: Layout) -> str:
 
 
 def _asked_for(channel: str, name: str, layout: Layout, notes: Notes) -> int:
-    header = list(enumerate(layout.header))
+    header, name = list(enumerate(layout.header)), name[_is_negated(name, layout) :]
     matches = [at for at, cell in header if name in cells.readings(cell)]
     if not matches and re.fullmatch("[0-9]{1,6}", name) and 1 <= int(name) <= layout.width:
         return int(name) - 1
@@ -161,8 +178,8 @@ def _without_a_sensor(layout: Layout) -> str:
     )
 
 
-def _without_a_time(layout: Layout) -> str:
-    rate_hz, stated = layout.monitor_rate_hz, " and ".join(f"{rate:g}" for rate in layout.rates_hz[:5])
+def _without_a_time(layout: Layout, rates_hz: list[float]) -> str:
+    rate_hz, stated = layout.monitor_rate_hz, " and ".join(f"{rate:g}" for rate in rates_hz[:5])
     return (
         f"there is no time column (time_s). {_what_there_is(layout)} "
         "Name it with --column time=NAME, or give the rows a second with --rate HZ."
@@ -206,7 +223,7 @@ def _column(channel: str, index: int, found: Meaning | None, layout: Layout) -> 
     suffixes = Counter(unit for digits, unit in map(cells.number_and_unit, sample) if digits.strip("0.,"))
     if suffixes and suffixes.most_common(1)[0][1] > suffixes.total() / 2:
         column.suffix = suffixes.most_common(1)[0][0]
-    below = layout.units[index].strip("()[]{} -") if index < len(layout.units) else ""
+    below = "".join(unit.strip("()[]{} -") for unit in layout.units[index : index + 1] if "Hz" not in unit)
     named = found.unit if found and found.channel == channel else names.unit_in_name(channel, name)
     stated = list(filter(None, (column.suffix, below, named)))
     kind = channel.partition("_")[0]

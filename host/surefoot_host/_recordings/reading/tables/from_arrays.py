@@ -1,24 +1,29 @@
-"""Tables that come as arrays and not as text: a pandas DataFrame, a MATLAB file or a C3D file."""
+"""Tables that come as arrays and not as text: a pandas DataFrame, or a MATLAB, NPZ or C3D file."""
 
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol, runtime_checkable
+from itertools import accumulate
+from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surefoot_host._recordings.reading import cells, limits, names
 from surefoot_host._recordings.reading.files import text
-from surefoot_host._recordings.reading.notes import Notes
+from surefoot_host._recordings.reading.notes import Notes, quoted
 from surefoot_host._recordings.reading.tables import preamble
 from surefoot_host._recordings.reading.tables.columns import Column
 from surefoot_host._recordings.reading.tables.layout import Layout
 from surefoot_host._recordings.reading.tables.rows import LINE, RowBlocks, Table, from_cells
 from surefoot_host._recordings.reading.tools import tool_of
+
+_MATLAB_PACKED = 15  # miCOMPRESSED
 
 
 @runtime_checkable
@@ -46,12 +51,16 @@ def binary_table(path: str, notes: Notes) -> Table | None:
     if not os.path.isfile(path) or not os.access(path, os.R_OK):  # a pipe can be read only once
         return None
     with open(path, "rb") as file:
-        kind = text.other_format(file.read(16))
-    if kind not in (text.MATLAB, text.C3D):
+        kind = text.other_format(file.read(256))
+    readers = {text.MATLAB: _matlab_table, text.C3D: _c3d_table, text.NPZ: _npz_table}
+    if kind not in readers:
         return None
     damaged = f"it is {kind}, which cannot be read: it is damaged or cut short. Copy it again."
-    with notes.if_damaged(damaged), warnings.catch_warnings(action="ignore"):  # about parts that are not read
-        return _c3d_table(path, notes) if kind == text.C3D else _matlab_table(path, notes)
+    with notes.if_damaged(damaged), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", f"(?!{re.escape(path)})"
+        )  # the library's, of parts that are not read
+        return readers[kind](path, notes)
 
 
 def _table(arrays: list[_Array], rates_hz: list[float], notes: Notes) -> Table:
@@ -100,24 +109,73 @@ def _c3d_table(path: str, notes: Notes) -> Table:
     return _table(arrays, [float(reader.analog_rate)], notes)
 
 
+def _npz_table(path: str, notes: Notes) -> Table:
+    with zipfile.ZipFile(path) as archive:
+        _check_bytes((entry.file_size for entry in archive.infolist()), notes)
+    variables = {}
+    with np.load(path, allow_pickle=False) as arrays:
+        for name in arrays:
+            try:
+                one = arrays[name]
+            except ValueError:  # loading Python objects would run the file's own code
+                notes.doubt(f"{quoted(name)} is not a plain array, and was left out.")
+            else:
+                variables[name] = {key: one[key] for key in one.dtype.names} if one.dtype.names else one
+    return _variables_table(variables, notes)
+
+
+def _check_bytes(sizes: Iterable[int], notes: Notes) -> None:
+    if any(total > limits.MAX_ARRAY_BYTES for total in accumulate(sizes)):
+        raise notes.error(f"it unpacks to over the limit of {limits.MAX_ARRAY_BYTES / 1e6:g} MB. Split it.")
+
+
+def _matlab_bytes(path: str) -> Iterator[int]:
+    """What it unpacks to, bit by bit, since the sizes that a file states may be false."""
+    with open(path, "rb") as file:
+        order: Literal["big", "little"] = "big" if file.read(128).endswith(b"MI") else "little"
+        while tag := file.read(8):
+            kind, size = int.from_bytes(tag[:4], order), int.from_bytes(tag[4:], order)
+            unpack = zlib.decompressobj().decompress if kind == _MATLAB_PACKED else bytes
+            while size and (part := file.read(min(size, 16_384))):
+                size -= len(part)
+                yield len(unpack(part))
+
+
+def _hdf5_bytes(path: str) -> list[int]:
+    import h5py
+
+    sizes: list[int] = []
+    with h5py.File(path) as file:
+        file.visititems(lambda _, item: sizes.append(getattr(item, "nbytes", 0)))
+    return sizes
+
+
 def _matlab_table(path: str, notes: Notes) -> Table:
     """SciPy reads arrays and structs. Tables and version 7.3 take the extra."""
+    from scipy.io import loadmat, matlab
+
+    is_hdf5 = matlab.matfile_version(path)[0] > 1  # version 7.3
     try:
+        _check_bytes(_hdf5_bytes(path) if is_hdf5 else _matlab_bytes(path), notes)
         from matio import load_from_mat
 
         variables = load_from_mat(path, add_table_attrs=True)
     except ImportError:
-        from scipy.io import loadmat, matlab
-
-        # Version 7.3 is the format's second; objects such as tables are kept in the workspace.
-        if matlab.matfile_version(path)[0] > 1 or "__function_workspace__" in (variables := loadmat(path)):
+        # Objects such as tables are kept in the workspace.
+        if is_hdf5 or "__function_workspace__" in (variables := loadmat(path)):
             raise notes.error(
                 "it is a MATLAB file with a table or of version 7.3, which needs an extra: "
                 "pip install 'surefoot[matlab]'."
             ) from None
+    return _variables_table(variables, notes)
+
+
+def _variables_table(variables: Mapping[str, Any], notes: Notes) -> Table:
     arrays = list(_flattened({name: v for name, v in variables.items() if not name.startswith("__")}, "", ""))
     settings = [f"{one.name}={_cell(one.values[0])}" for one in arrays if len(one.values) == 1]
     arrays = [array for array in arrays if len(array.values) > 3]
+    if any(len(array.values) > limits.MAX_ARRAY_ROWS for array in arrays):
+        raise notes.error(f"it has more rows than the limit of {limits.MAX_ARRAY_ROWS}. Split it.")
     return _table(arrays, preamble.rates_hz("\n".join(settings)), notes)
 
 

@@ -8,6 +8,7 @@ from itertools import chain, groupby
 from operator import itemgetter
 
 from surefoot_device._link.lines import FIRST_MARK, MARK
+from surefoot_host._recordings.reading.cells import plain_number
 from surefoot_host._recordings.reading.files import capture, text
 from surefoot_host._recordings.reading.files.exports import beside
 from surefoot_host._recordings.reading.files.text import Block
@@ -53,7 +54,7 @@ def text_tables(path: str, wishes: Wishes, notes: Notes) -> Iterator[Table]:
             layout = replace(layout, monitor_rate_hz=sum(map(bool, below[1:])) / monitored_s)
         if tool.rate:
             stated = text.head(beside(path, tool, tool.rate_file)) if tool.rate_file else "\n".join(above)
-            rates_hz = [tool.to_hz(float(rate)) for rate in re.findall(tool.rate, stated, FLAGS)]
+            rates_hz = [tool.to_hz(plain_number(rate)) for rate in re.findall(tool.rate, stated, FLAGS)]
             layout = replace(layout, rates_hz=[rate for rate in rates_hz[-1:] if rate >= 1])
         first = Block(first.first_line + layout.start, "\n".join(below), first.unfinished)
         yield Table(layout, partial(rows, layout, chain([first], blocks)))
@@ -66,9 +67,10 @@ def _cleaned(first: Block, raw: Iterator[Block], notes: Notes) -> tuple[Block, I
         first, blocks = capture.unwrapped(first), map(capture.unwrapped, blocks)
     if not first.text.strip(" \t\n,;"):
         raise notes.error("the file is empty." if next(blocks, None) is None else "it starts with no data.")
+    if capture.drops_zeros(first):
+        notes.note("the digits after the seconds count milliseconds, so 59.79 was read as 59.079.")
+        first, blocks = capture.with_zeros(first), map(capture.with_zeros, blocks)
     lines = first.text.split("\n")
-    if lines[0].lstrip()[:2] in ("{", "[", '{"', "[{", "[[", "<?", "<!"):
-        raise notes.error("it is JSON or a web page, not a recording. Recordings are tables, such as CSV.")
     marks = (MARK.decode(), FIRST_MARK.decode())
     if sum(line.startswith(marks) for line in lines[:50]) >= min(5, len(lines)):
         raise notes.error(

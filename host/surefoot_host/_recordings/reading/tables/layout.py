@@ -205,7 +205,12 @@ def _around(
         row = split(lines[index], delimiter) if 0 <= index < len(lines) else []
         filled = list(filter(None, row))
         is_of_columns = len(row) > len(header) / 2 and (len(filled) > 1 or filled != row[:1])
-        if is_of_columns and filled and not _is_units_row(row) and not any(map(is_value, filled)):
+        if (
+            (is_of_columns or tool.header)
+            and filled
+            and not _is_units_row(row)
+            and not any(map(is_value, filled))
+        ):
             padded = row + [""] * len(header)
             spanning: Iterable[str] = accumulate(padded, lambda left, cell: cell or left)
             groups = [f"{group} {cell}".strip() for group, cell in zip(groups, spanning, strict=False)]

@@ -139,6 +139,8 @@ class RowReader:
             if not any(row) or cells.is_comment(row[0]):
                 continue
             values, bad = self._values(row)
+            if len(values) > 1 and not bad and all(map(math.isnan, values)):
+                continue  # a row of other, faster sensors
             numbers = values[:-1] if self._columns[-1].channel == TERRAIN else values
             if not layout.fits(row) or (bad and not any(map(math.isfinite, numbers))):
                 if table and table[-1][0] == number - 1 and _looks_cut(self._recent.pop(), self._recent):

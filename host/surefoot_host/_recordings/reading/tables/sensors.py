@@ -14,12 +14,14 @@ from surefoot_host._recordings.reading.tables.layout import Layout
 from surefoot_host._recordings.reading.tools import FLAGS, Tool, fits, replaced
 
 _SHANK = re.compile(r"\b[lr]?(shank|shin|tibia|calf|lower ?leg)")
+_ANKLE = re.compile(r"\b[lr]?ankle")
 _ELSEWHERE = re.compile(
     r"\b[lr]?(thigh|femur|upper ?leg|foot|shoe|heel|toe|hip|pelvis|waist|sacrum|lumbar|(lower)?back"
     r"|trunk|torso|chest|sternum|head|shoulder|(fore|upper)?arm|wrist|hand)\b"
 )
 _DEVICE = re.compile("(device|sensor|imu|node)(id|name|tag|number|no)?|(mac)?address|mac")
 _MOST_CHOICES = 30
+SIDES = ("left", "right")
 
 
 @dataclass(frozen=True)
@@ -37,17 +39,23 @@ def meanings(
     plain = {at: found for at, heading in enumerate(headings) if (found := _meaning(heading.name))}
     imus = _imus(headings, plain, kind)
     others = {at: found for at, found in plain.items() if found.channel not in IMU}
+    plain_imu = {at: found for at, found in plain.items() if found.channel in IMU}
+    if not imus and not chosen.keys() & {*CHANNELS} and (sides := _sides_with_sensors(headings)):
+        return _of_sensor(_picked(sensor, sides, notes), {}, headings, others)
     if sensor and not any(imus):
         notes.doubt("it has no IMU with a name, so --sensor was not used.")
         sensor = None
     if not imus:
         group = next((headings[at].group for at in chosen.values() if at < len(headings)), "")
-        return _of_sensor(words(group), {}, headings, others) if group else plain
-    if not sensor and (chosen.keys() & IMU or _is_plain(headings, plain)):
-        return plain
+        return _of_sensor(words(group), {}, headings, others) if group or layout.tool.time else plain
+    if not sensor and chosen.keys() & IMU:
+        own = _imu_of_chosen(imus, chosen)
+        return plain if own is None else _of_sensor(own, imus, headings, others)
+    if not sensor and _is_plain(headings, plain):
+        return _of_sensor((), {(): plain_imu}, headings, others) if layout.tool.time else plain
     has_others = (chosen.keys() | {found.channel for found in others.values()}) & {*CHANNELS}
-    if not sensor and has_others and plain == others:  # the file is of use without an IMU that may not suit
-        notes.doubt(f"no IMU was read. {_choices(list(imus))}")
+    if not sensor and has_others and plain == others and not any(_is(_SHANK, owner) for owner in imus):
+        notes.doubt(f"no IMU was read. {_choices(list(imus))}")  # the file is of use without it
         return others
     owner = _picked(sensor, list(imus), notes)
     if owner:
@@ -103,6 +111,33 @@ def _imus(headings: list[Heading], plain: dict[int, Meaning], kind: str) -> dict
     return imus
 
 
+def _sides_with_sensors(headings: list[Heading]) -> list[Words]:
+    """As in `left_heel` or `Strain Right`."""
+    own = {side: _of_sensor((side,), {}, headings, {}) for side in SIDES}
+    return [
+        (side,)
+        for side in SIDES
+        if any(
+            found.channel in CHANNELS and side in words(headings[at].name) for at, found in own[side].items()
+        )
+    ]
+
+
+def _imu_of_chosen(imus: dict[Words, dict[int, Meaning]], chosen: dict[str, int]) -> Words | None:
+    """The IMU that gives the channels which the user did not name. None if its axes were swapped."""
+    named = {at: channel for channel, at in chosen.items() if channel in IMU}
+    owners = [owner for owner, own in imus.items() if own.keys() & named.keys()]
+    if not owners and len(imus) == 1:  # it may be the other half of the same sensor
+        owners = [
+            o for o, own in imus.items() if not {found.channel for found in own.values()} & chosen.keys()
+        ]
+    if len(owners) == 1 and all(
+        named.get(at, one.channel) == one.channel for at, one in imus[owners[0]].items()
+    ):
+        return owners[0] or None
+    return None
+
+
 def _is_plain(headings: list[Heading], plain: dict[int, Meaning]) -> bool:
     """Whether one IMU goes by the usual names, and nothing says that it is worn elsewhere."""
     usual = {at: found.channel for at, found in plain.items() if found.channel in IMU}
@@ -133,9 +168,15 @@ def _picked(sensor: str | None, owners: list[Words], notes: Notes) -> Words:
     if sensor:
         exact = [owner for owner in owners if names.squashed(_name(owner)) == names.squashed(sensor)]
         named = exact or [owner for owner in owners if {*words(sensor)} <= {*owner}]
+        if (
+            not named
+            and sensor.isdecimal()
+            and not any(w.isdecimal() and len(w) < 4 for o in owners for w in o)
+        ):
+            named = owners[int(sensor) - 1 : int(sensor)]  # by its place, unless their names are numbers
         if not named:
             raise notes.error(f"it has no sensor called {quoted(sensor)}. {_choices(owners)}", kind=NotHere)
-    likely = [owner for owner in named if _is(_SHANK, owner)] or named
+    likely = [one for one in named if _is(_SHANK, one)] or [one for one in named if _is(_ANKLE, one)] or named
     if len(likely) > 1 and sensor:
         raise notes.error(f"{len(likely)} of its sensors are called {quoted(sensor)}. {_choices(likely)}")
     if len(likely) > 1:
@@ -164,7 +205,11 @@ def _of_sensor(
     for channel, offer in offers.items():
         most = max(shared for shared, _ in offer.values())
         best = [at for at, (shared, _) in offer.items() if shared == most]
-        if own and channel in (TIME, names.COUNTER) and len({headings[at] for at in best}) == 1:
+        if (
+            own
+            and channel in (TIME, names.COUNTER)
+            and len({(headings[at].name, headings[at].group) for at in best}) == 1
+        ):
             best = [max((at for at in best if at < min(own)), default=best[0])]  # each IMU follows its clock
         kept |= {at: offer[at][1] for at in best}
     return dict(sorted(kept.items()))

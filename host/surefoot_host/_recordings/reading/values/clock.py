@@ -17,6 +17,7 @@ _MOST_DISORDER_S = 0.5
 _SHORTEST_RUN_S = 1.5  # nobody restarts a board this often
 _COARSEST_STAMP_S = 1.5
 _ROWS_TO_JUDGE_BY = 20
+_LONGEST_BUNCH = 40  # rows in a radio's packet
 _USUAL_STEP_S = (0.00025, 0.25)  # a thousandfold, so that exactly one of s, ms, us and ns fits
 _SLOWEST_LOGGER_S = 0.1
 _POSSIBLE_STEP_S = (0.00002, 0.4)
@@ -47,6 +48,7 @@ class LoggedClock:
         self._notes = notes
         self._unit_s = 0.0  # until the first rows have been seen
         self._tick_s = 0.0  # between stamps that differ
+        self._step_s = 0.0  # between rows, if most have a stamp of their own
         self._offset_s = 0.0
         self._previous = 0.0  # the last stamp, as logged
         self._started = 0.0  # the first since a restart
@@ -71,6 +73,7 @@ class LoggedClock:
         self._held = take(rows, slice(ready, None))
         if len(stamps_s) - ready > limits.MAX_LINES_WITHOUT_DATA:
             raise self._stuck(rows)
+        rows = rows | {TIME: self._unbunched(rows)}
         rows = take(rows | {TIME: self._spread(rows)}, slice(ready))
         if ready:
             self._check_span(rows)
@@ -102,12 +105,17 @@ class LoggedClock:
             raise self._stuck(rows)
         tick = float(np.percentile(steps[steps > 0], 50, method="lower")) if (steps > 0).any() else 0.0
         step = tick / float(np.mean(repeats[1:-1] if len(repeats) > 2 else repeats))
-        if enough and (steps < -np.ptp(stamps) / 5).sum() > max(5, len(steps) / 20):
+        falls = np.append(steps < -np.ptp(stamps) / 5, (steps[2:] < 0) & (steps[1:-1] < 0) & (steps[:-2] < 0))
+        if enough and falls.sum() > max(5, len(steps) / 20):
             raise self._notes.error(
                 f"{self._column.title} rises and falls, so it is not a clock. Sort the rows by time, "
                 "name the time with --column time=NAME, or give --rate HZ."
             )
+        lag = min(_LONGEST_BUNCH, len(steps))
+        if enough and (mean := float(np.percentile(stamps[lag:] - stamps[:-lag], 10)) / lag) > 3 * step:
+            step, tick = mean, max(tick, mean)  # most rows came in bunches
         self._unit_s = self._unit(step, tick, enough).factor
+        self._step_s = step * self._unit_s if enough and np.median(steps) > 0 else 0.0
         self._tick_s = tick * self._unit_s
         if enough and self._tick_s > _COARSEST_STAMP_S and step < tick / 2:
             raise self._stuck(rows)
@@ -210,6 +218,26 @@ class LoggedClock:
         keep = np.ones(len(rows[TIME]), dtype=bool)
         keep[repeats] = False
         return self._kept(rows, keep, "rows dropped because they repeat the row before")
+
+    def _unbunched(self, rows: Rows) -> Floats:
+        """Rows that are stamped on arrival pile up after a stall. They are put back into it.
+
+        They go little further apart than usual, so that rows which were lost as well still leave a gap.
+        """
+        stamps_s, step_s, at = rows[TIME], self._step_s, np.arange(len(rows[TIME]))
+        ends = np.flatnonzero(np.diff(stamps_s, append=np.inf) >= step_s / 2)  # of each bunch, or single row
+        counts = np.diff(ends, prepend=-1)
+        before_s = np.append(self._done_s, stamps_s[ends[:-1]])
+        stalled = (counts > 2) & (stamps_s[ends - counts + 1] - before_s > 2 * step_s)
+        if not stalled.any() or all(np.isnan(rows[name]).mean() > 0.1 for name in rows.keys() & CHANNELS):
+            return stamps_s  # sensors on rows of their own come together too
+        self._notes.doubt(
+            "its time stamps come in bunches, and the rows were spaced evenly (or give --rate HZ)."
+        )
+        apart_s = np.minimum((stamps_s[ends] - before_s) / counts, 1.25 * step_s)
+        last = np.repeat(ends, counts)
+        even_s = stamps_s[last] - (last - at) * np.repeat(apart_s, counts)
+        return np.where(np.repeat(stalled, counts), even_s, stamps_s)
 
     def _spread(self, rows: Rows) -> Floats:
         """Readings of one sensor that share a stamp are spaced evenly up to the next stamp."""

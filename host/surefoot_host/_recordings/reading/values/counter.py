@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from surefoot._sample import CHANNELS
 from surefoot_host._recordings.reading.names import COUNTER, TIME
 from surefoot_host._recordings.reading.notes import Notes
 from surefoot_host._recordings.reading.tables.rows import LINE, Rows
@@ -10,8 +9,6 @@ from surefoot_host._recordings.recording import Floats
 
 _PERIODS = (2**8, 2**16, 2**32)
 _SHORT_SKIP = 5
-_SKIPS_TO_JUDGE_BY = 5
-_LEAST_JUMP = 1.3  # across one lost row a smooth signal moves twice as far as usual; across none, as far
 
 
 class PacketCounter:
@@ -23,7 +20,7 @@ class PacketCounter:
     def count(self, rows: Rows) -> None:
         """Without a time, the counter becomes how many samples each row comes after the one before."""
         counts = rows.pop(COUNTER)
-        steps = self._steps(counts, rows) if len(counts) else None
+        steps = self._steps(counts) if len(counts) else None
         if steps is not None and TIME in rows:
             intervals = np.diff(rows[TIME])
             hidden = (steps[1:] > 1) & (intervals < 1.5 * np.median(intervals))
@@ -32,7 +29,7 @@ class PacketCounter:
         elif steps is not None:
             rows[COUNTER] = steps
 
-    def _steps(self, counts: Floats, rows: Rows) -> Floats | None:
+    def _steps(self, counts: Floats) -> Floats | None:
         """None if it does not count these rows."""
         steps = np.diff(counts, prepend=self._last)
         self._last = counts[-1]
@@ -44,25 +41,7 @@ class PacketCounter:
         usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
         if usual > 1 and not (steps[steps > 0] % usual).any():
             steps /= usual
-        if (steps == 0).mean() > 0.05 or (steps == 1).mean() < 0.3:
+        if (steps == 0).mean() > 0.05 or ((steps == 1).mean() < 0.3 and "packet" not in self._title.lower()):
             return None  # it counts something else, such as frames or strides
         steps[garbled | ~(steps > 1)] = 1
-        if _counts_other_packets(steps, rows):
-            self._notes.doubt(
-                f"{self._title} skips where the signals do not, so it counts other packets too. "
-                "It cannot show whether any rows were lost."
-            )
-            return None
         return steps
-
-
-def _counts_other_packets(steps: Floats, rows: Rows) -> bool:
-    """Those come often or like clockwork, and the signals run smoothly across their skips."""
-    skips = np.flatnonzero((steps[2:-1] > 1) & (steps[2:-1] <= _SHORT_SKIP)) + 1  # among the differences
-    signals = [values for name, values in rows.items() if name in CHANNELS and np.isfinite(values).any()]
-    if len(skips) < _SKIPS_TO_JUDGE_BY or not signals:
-        return False
-    if len(skips) < len(steps) / 10 and np.diff(skips).std() > np.diff(skips).mean() / 2:
-        return False
-    moves = np.nansum([np.abs(np.diff(values)) / (np.nanstd(values) or 1) for values in signals], axis=0)
-    return bool((moves[skips] > _LEAST_JUMP * (moves[skips - 1] + moves[skips + 1]) / 2).mean() < 0.5)

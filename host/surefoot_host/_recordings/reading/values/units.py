@@ -12,12 +12,14 @@ from surefoot_host._recordings.reading.notes import Notes, quoted
 from surefoot_host._recordings.reading.options import unit_flag
 from surefoot_host._recordings.reading.tables.columns import Column
 from surefoot_host._recordings.reading.tables.rows import LINE, Rows
-from surefoot_host._recordings.recording import Floats
+from surefoot_host._recordings.reading.values.handedness import is_left_handed
+from surefoot_host._recordings.recording import Floats, Recording
 
 _ROWS_TO_JUDGE_BY = 50
 _FASTEST_GYRO_DPS = 2500  # the widest range of common chips is 2000
 _SLOWEST_SWING_DPS = 20  # a shank swings at 90 to 700 deg/s, which is 1.6 to 12 rad/s
 _FASTEST_WALK_MPS = 2.5
+_LIGHTEST_STEP_N = 150
 _STRIDE_S = (0.6, 2.6)
 _RHYTHM_S, _RHYTHM_HZ = 6, 50  # the stretch in which strides must repeat, and how finely it is looked at
 _LEAST_SWING_RAD_S = 0.5  # RMS
@@ -130,6 +132,11 @@ class Units:
             self._notes.doubt(
                 "the accelerometer does not show gravity: it is dead, or an app took gravity out."
             )
+        elif len(acc + gyro) == len(IMU) and is_left_handed(_vectors([TIME, *IMU], rows)):
+            self._notes.doubt(
+                "the axes look left-handed, as an LSM9DS1's are: the gyro turns against the accelerometer. "
+                "Reverse X on both with a minus: --column acc_x=-NAME --column gyro_x=-NAME."
+            )
         elif abs(_resting_level(acc, gyro, rows) / GRAVITY_MPS2 - 1) > 0.3:
             self._notes.doubt(
                 "the accelerometer looks uncalibrated: gravity is more than 30% away from 9.8 m/s2. "
@@ -170,6 +177,14 @@ class Units:
                 self._contradicted(name, f"its values come out beyond {limit}, which no walk gives", likely)
         if "knee_deg" in present and _swings_in_radians(rows["knee_deg"]):
             self._notes.doubt("the knee bends by less than 3 deg; if it is in radians, give --unit knee=rad.")
+
+
+def doubt_of_newtons(pieces: Iterable[Recording]) -> str:
+    """Why the sensors under the foot give no strides without a profile, if so."""
+    loads = [p.columns[name] for p in pieces if p.has(*UNDERFOOT) for name in UNDERFOOT]
+    span = max((np.ptp(known) for load in loads if len(known := load[np.isfinite(load)])), default=np.inf)
+    advice = "so they cannot be newtons of a walk. `surefoot fit` finds their scale; then give its --profile."
+    return f"the heel and toe change by only {span:.3g}, {advice}" if span < _LIGHTEST_STEP_N else ""
 
 
 def _present(group: Iterable[str], rows: Rows) -> list[str]:
