@@ -16,7 +16,10 @@ Files = Annotated[
 
 def _options(
     sensor: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which IMU is on the shank, if a file has several.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Which of a file's IMUs is on the shank. Repeat it for the other leg."
+        ),
     ] = None,
     column: Annotated[
         list[str] | None,
@@ -48,7 +51,7 @@ def _options(
         "labels": _pairs("--label", label, "slope_deg=5", str.rpartition),
         "rate_hz": rate,
         "decimal": decimal,
-        "sensor": sensor,
+        "sensor": sensor or None,
     }
     return {name: value for name, value in given.items() if value is not None}
 

@@ -87,6 +87,8 @@ def inspect(files: Files, *, plot: StrPath | None = None, **options: Unpack[Read
             inspections.append(found)
     except PartlyFailed as error:
         warn(str(error))
+    if plot is not None and len(inspections) > 1:
+        raise SurefootError("--plot draws one leg, and the file has both. Choose one with --sensor.")
     if plot is not None:
         _draw(inspections[0], Path(plot))
     return inspections

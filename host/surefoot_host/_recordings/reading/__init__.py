@@ -11,7 +11,9 @@ from typing import Unpack
 
 from surefoot_host._base.errors import SurefootError, warn
 from surefoot_host._recordings.reading.batch import PartlyFailed, each
-from surefoot_host._recordings.reading.notes import Notes, aloud
+from surefoot_host._recordings.reading.files.manifest import role_of
+from surefoot_host._recordings.reading.labels import FILE_LABELS
+from surefoot_host._recordings.reading.notes import BothLegs, Notes, aloud, listed
 from surefoot_host._recordings.reading.options import ReadOptions, Wishes, checked
 from surefoot_host._recordings.reading.parts import export_pieces
 from surefoot_host._recordings.reading.reader import FileReader, joined
@@ -61,8 +63,20 @@ def read_recordings(files: Files, **options: Unpack[ReadOptions]) -> list[Record
     def collect(name: str, text: str) -> None:
         doubts.setdefault(text, []).append(name)
 
+    def read(source: Source | Recording) -> list[Recording]:
+        notes = Notes(source.name, collect)
+        listings = source.listings if isinstance(source, Source) else ()
+        if unused := [name for listing in listings[:1] for name in listing if not role_of(name)]:
+            notes.doubt(
+                f"the manifest's columns not used: {listed(unused)}. The labels are {', '.join(FILE_LABELS)}."
+            )
+        try:
+            return [joined(_pieces(source, wishes, notes))]
+        except BothLegs as error:  # a profile is for one leg
+            raise SurefootError(str(error)) from None
+
     try:
-        recordings = list(each(sources, lambda one: [joined(_pieces(one, wishes, Notes(one.name, collect)))]))
+        recordings = list(each(sources, read))
     except PartlyFailed as error:  # a result from part of the walks would be a surprise
         raise SurefootError(f"{error}\nMend or leave out what failed; the others were not used.") from None
     for text, (first, *others) in doubts.items():
@@ -90,4 +104,6 @@ def _pieces(source: Source | Recording, wishes: Wishes, notes: Notes) -> Iterato
     source = replace(source, labels=labels, person=person)
     if source.export and source.export.acc:
         return export_pieces(source, source.export, wishes, notes)
-    return FileReader(source, wishes, notes).pieces()
+    return FileReader(
+        source, replace(wishes, sensors=[source.sensor]) if source.sensor else wishes, notes
+    ).pieces()

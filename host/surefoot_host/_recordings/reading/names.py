@@ -125,6 +125,8 @@ _KIND = re.compile(
     r"|gyroscope|gyro?|ang(?:ular)? ?vel(?:ocity)?|rotation ?rate)(\d*)([xyz]?)(\d*)\b"
 )
 _SHORT_KIND = re.compile(r"\b(?:(a)|[gw])(\d*) ?([xyz])(\d*)\b")
+_SIDES = dict.fromkeys(("left", "l", "lt"), "left") | dict.fromkeys(("right", "r", "rt"), "right")
+_SIDE_JOINED = re.compile(r"\b(left|right|l|r)(?=shank|shin|tibia|calf|ankle|foot|leg)", re.IGNORECASE)
 _NOT_A_READING = re.compile(
     r"\b(linear|lin|free|user|gravity|earth|global|world|high ?g|angular|angle|mag|inc"
     r"|bias|offset|mean|std|var|cov\w*)\b"
@@ -215,6 +217,13 @@ def imu_column(name: str, kind: str = "") -> tuple[Meaning, Words] | None:
             rest, unit = rest[:at], unit or "".join(rest[at:])
             break
     return Meaning(channel, unit), tuple(dict.fromkeys(word for word in rest if word != axis))
+
+
+def side_of(text: str) -> tuple[str, Words]:
+    """ "left" or "right", or "" unless it names just one; and its other words."""
+    own = words(_SIDE_JOINED.sub(r"\1 ", text))
+    sides = {_SIDES[word] for word in own if word in _SIDES}
+    return sides.pop() if len(sides) == 1 else "", tuple(word for word in own if word not in _SIDES)
 
 
 def channel_of(name: str) -> str:

@@ -1,6 +1,6 @@
 """What the reader assumed, dropped or doubted in one file."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 from surefoot_host._base.errors import SurefootError, warn
@@ -8,6 +8,12 @@ from surefoot_host._base.errors import SurefootError, warn
 
 class NotHere(SurefootError):
     """A table lacks the columns wanted. Another in the same file may have them."""
+
+
+class BothLegs(SurefootError):
+    """A file holds a recording for each of these sensors. `each` then reads them one by one."""
+
+    sensors: Sequence[str] = ()
 
 
 class Notes:

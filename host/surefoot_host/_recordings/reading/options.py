@@ -1,9 +1,10 @@
 """What the user may tell the reader, and the checks on it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
+from surefoot._sample import CHANNELS
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._recordings.reading import names
 from surefoot_host._recordings.reading.labels import LabelRule, label_rule
@@ -21,7 +22,7 @@ class ReadOptions(TypedDict, total=False):
     labels: Mapping[str, float | str] | None  # {"speed_mps": 1, "up*.csv:slope_deg": 5}
     rate_hz: float | None  # in place of a time column
     decimal: str | None  # "." or ","
-    sensor: str | None  # which of a file's IMUs is on the shank
+    sensor: str | Sequence[str] | None  # which of a file's IMUs is on the shank; or one for each leg
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Wishes:
     labels: list[LabelRule]
     rate_hz: float | None
     decimal: str | None
-    sensor: str | None
+    sensors: Sequence[str]
 
 
 def checked(options: ReadOptions) -> Wishes:
@@ -50,7 +51,12 @@ def checked(options: ReadOptions) -> Wishes:
         for channel in _UNIT_GROUPS.get(key.lower()) or [_meaning("--unit", key).channel]:
             units[channel] = _unit(channel, text, f"--unit {key}={text}")
     labels = [label_rule(key, value, units) for key, value in (options.get("labels") or {}).items()]
-    return Wishes(columns, units, labels, rate_hz, decimal, options.get("sensor"))
+    sensor = options.get("sensor") or ()
+    if len(sensors := [sensor] if isinstance(sensor, str) else sensor) > 1 and columns.keys() & CHANNELS:
+        raise SurefootError(
+            "--column would give every --sensor the same readings. Read one sensor at a time."
+        )
+    return Wishes(columns, units, labels, rate_hz, decimal, sensors)
 
 
 def _columns(given: Mapping[str, str | int]) -> tuple[dict[str, str], dict[str, Unit]]:

@@ -142,7 +142,8 @@ class FileReader:
             columns[label] = np.full(count, TERRAINS.index(value) if isinstance(value, str) else value, float)
         codes = columns.pop(TERRAIN, None)
         terrain = None if codes is None else _TERRAIN_BY_CODE[np.nan_to_num(codes, nan=-1).astype(int)]
-        return Recording(source.name, rows[TIME], columns, terrain, source.person, self._notes.texts)
+        name = f"{source.name} ({source.sensor})" if source.sensor else source.name
+        return Recording(name, rows[TIME], columns, terrain, source.person, self._notes.texts)
 
     def _finish(self) -> None:
         notes, filled = self._notes, self._filled

@@ -33,6 +33,8 @@ class Source:
     person: str = ""
     export: Export | None = None  # if it takes several files
     frame: Frame | None = field(default=None, compare=False)  # if it is no file
+    listings: tuple[dict[str, str], ...] = ()  # a manifest's lines for it, as typed and less the file
+    sensor: str = ""  # if it is one leg of a file that holds both
 
     def __fspath__(self) -> str:
         return self.name
@@ -67,7 +69,10 @@ def _merged(first: Source, second: Source) -> Source:
             raise SurefootError(
                 f"{first.name} is listed with {label} {first.labels[label]} and {second.labels[label]}."
             )
-    return replace(first, labels=first.labels | second.labels, person=first.person or second.person)
+    listings = first.listings + tuple(one for one in second.listings if one not in first.listings)
+    return replace(
+        first, labels=first.labels | second.labels, person=first.person or second.person, listings=listings
+    )
 
 
 def _sources(name: str) -> Iterator[Source]:
@@ -181,4 +186,6 @@ def _in_manifest(manifest: str) -> Iterator[Source]:
             for source in _under(path) if _holds_files(path) else [_named(path)]:
                 name, person = os.path.normpath(source.name), entry.person or source.person
                 if os.path.realpath(name) != os.path.realpath(manifest):
-                    yield replace(source, name=name, labels=entry.labels, person=person)
+                    yield replace(
+                        source, name=name, labels=entry.labels, person=person, listings=(entry.cells,)
+                    )

@@ -5,7 +5,7 @@ import pytest
 
 from surefoot_host._recordings.reading.files import text
 from surefoot_host._recordings.reading.tables import preamble
-from tool_files import ACC, COUNT, GYRO, STRAIN, TIME_S, assert_is_the_walk, axes, rows
+from tool_files import ACC, COUNT, GYRO, STRAIN, TIME_S, assert_is_the_walk, axes, rows, save
 
 PLAIN = axes("Acc{X} (m/s2)", "Gyro{X} (dps)")
 OTHER = (ACC[::-1], GYRO[::-1])
@@ -43,6 +43,23 @@ def test_one_message_lists_the_sensors_and_one_option_picks(read, refusal):
         recording, _ = read(lines, sensor=sensor)
         assert_is_the_walk(recording)
         assert recording.columns["heel_n"][0] == 2
+
+
+@pytest.mark.parametrize(
+    ("legs", "flags"),
+    [
+        (("left_shank", "right_shank"), []),
+        (("l_ankle", "r_ankle"), []),
+        (("left_foot", "right_foot"), ["--sensor", "left", "--sensor", "right"]),
+    ],
+)
+def test_a_file_with_both_legs_gives_both(tmp_path, cli, legs, flags):
+    header = f"time_s,{named('waist', *legs)}"
+    path = save(tmp_path / "walk.csv", header, rows(TIME_S, *OTHER, ACC, GYRO, ACC[::-1], GYRO))
+    files = [line.split(",")[0] for line in cli("replay", path, "--per", "sample", *flags).out.splitlines()]
+    assert files[1:] == [f"{path} ({leg})" for leg in legs for _ in TIME_S]
+    refused = cli("fit", path, "-o", tmp_path / "profile.json", *flags)
+    assert refused.code and "--sensor" in refused.err
 
 
 def test_an_imu_that_is_worn_elsewhere_is_not_taken_for_the_shanks(read, refusal):

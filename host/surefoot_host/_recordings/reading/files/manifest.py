@@ -1,6 +1,7 @@
 """A manifest: a table with a row for each recording, which gives its labels and its wearer."""
 
 import enum
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -8,11 +9,13 @@ from surefoot_host._recordings.reading import cells, limits, names
 from surefoot_host._recordings.reading.files import capture
 from surefoot_host._recordings.reading.files.text import BLOCK_BYTES, Block, blocks, head
 from surefoot_host._recordings.reading.labels import FILE_LABELS, label_value
-from surefoot_host._recordings.reading.notes import Notes, aloud, listed, quoted
+from surefoot_host._recordings.reading.notes import Notes, aloud, quoted
 
 _ROLES = dict.fromkeys(("file", "files", "filename", "path", "filepath", "recording"), "file")
 _ROLES |= dict.fromkeys(("person", "wearer", "subject", "participant"), "person")
-_RESULT_NAMES = {"starts", "knowns", "phase"}  # squashed; one from each table that `replay` writes
+_ROLES |= dict.fromkeys(("side", "leg", "limb"), "side")
+# Squashed; one from each table that `replay` and `summary` write.
+_RESULT_NAMES = {"starts", "knowns", "phase", "stridetimecvpct"}
 _PEEK_LINES = 30
 
 
@@ -29,6 +32,7 @@ class Entry:
     file_readings: list[str]
     labels: dict[str, float | str]
     person: str
+    cells: dict[str, str]  # all but the file, as typed
 
 
 def kind_of(path: str) -> Kind:
@@ -38,9 +42,20 @@ def kind_of(path: str) -> Kind:
     lines = capture.plain(Block(1, start)).text.split("\n")
     if found := _header(lines):
         header = cells.split(lines[found[0]], found[1])
-        if header[0] == "file" and _RESULT_NAMES & set(map(names.squashed, header)):
+        known = set(map(names.squashed, header))
+        if (
+            header[0] == "file"
+            and _RESULT_NAMES & known
+            and ("times" in known or known & _RESULT_NAMES != {"phase"})
+        ):
             return Kind.RESULTS
-        if set(map(_role, header)) <= {"file", "person", "", *FILE_LABELS}:
+        # A study's column may be called "time" or "knee", but a recording has both a time and a sensor.
+        roles = list(map(role_of, header))
+        others = set(roles) - {*_ROLES.values(), "", *FILE_LABELS}
+        files = {
+            "".join(cells.split(line, found[1])[roles.index("file") :][:1]) for line in lines[found[0] + 1 :]
+        }
+        if not others or (len(files - {""}) > 1 and (names.TIME not in others or len(others) == 1)):
             return Kind.MANIFEST
     numeric = sum(sum(map(str.isdigit, line)) > sum(map(str.isalpha, line)) / 2 for line in lines[:500])
     return Kind.RECORDING if numeric >= 10 else Kind.PROSE
@@ -53,9 +68,10 @@ def _header(lines: list[str]) -> tuple[int, str] | None:
         if not any(word in line.lower() for word in ("file", "path", "recording")):
             continue
         row = cells.split(line, delimiter)
-        roles = {_role(cell) for cell in row if cell}
+        roles = {role_of(cell) for cell in row if cell}
         # "File,walk1.c3d" above a lab system's table is a title.
-        if "file" in roles and (roles - {"file", ""} or (roles == {"file"} and row[0].lower() == "file")):
+        is_alone = roles == {"file"} or re.match(rf"[^{delimiter}]*[./*]", "".join(lines[at + 1 : at + 2]))
+        if "file" in roles and (roles - {"file", ""} or (is_alone and row[0].lower() == "file")):
             return at, delimiter
     return None
 
@@ -69,11 +85,11 @@ def entries(path: str) -> list[Entry]:
             raise notes.error(f"the manifest is longer than the limit of {limits.MAX_MANIFEST_LINES} lines.")
     at, delimiter = _header(lines) or (0, ",")
     header = cells.split(lines[at], delimiter)
-    roles = [_role(name) for name in header]
-    if twice := [role for role in roles if role and roles.count(role) > 1]:
+    roles = [role_of(name) for name in header]
+    if twice := [
+        role for role in roles if role in ("file", "person", *FILE_LABELS) and roles.count(role) > 1
+    ]:
         raise notes.error(f"the manifest has two columns for {twice[0]}.", at + 1)
-    if unused := [name for name, role in zip(header, roles, strict=True) if name and not role]:
-        notes.doubt(f"columns not used: {listed(unused)}. The labels are {', '.join(FILE_LABELS)}.")
     found = []
     for number, line in enumerate(lines[at + 1 :], at + 2):
         row = cells.split(line, delimiter)
@@ -88,7 +104,7 @@ def entries(path: str) -> list[Entry]:
     return found
 
 
-def _role(name: str) -> str:
+def role_of(name: str) -> str:
     meaning = names.meaning(name)
     return _ROLES.get(names.squashed(name), meaning.channel if meaning else "")
 
@@ -104,4 +120,10 @@ def _entry(number: int, row: list[str], header: list[str], roles: list[str]) -> 
     person = cells.readings(given["person"][1])[0] if "person" in given else ""
     # One wearer typed in two ways would be validated as two people.
     person = " ".join(unicodedata.normalize("NFKC", person).casefold().split()).rstrip(".")
-    return Entry(number, cells.readings(given["file"][1]), values, person)
+    own = zip(header, roles, row + [""] * len(header), strict=False)
+    typed = {
+        cells.readings(name)[0]: cells.readings(cell)[0]
+        for name, role, cell in own
+        if name and role != "file"
+    }
+    return Entry(number, cells.readings(given["file"][1]), values, person, typed)

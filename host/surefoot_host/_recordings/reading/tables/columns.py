@@ -50,7 +50,7 @@ def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> lis
     chosen = {channel: _asked_for(channel, name, layout, notes) for channel, name in wishes.columns.items()}
     negated = {channel for channel, name in wishes.columns.items() if _is_negated(name, layout)}
     device = sensors.device_column(layout)
-    meanings = sensors.meanings(layout, chosen, wishes.sensor if device is None else None, kind, notes)
+    meanings = sensors.meanings(layout, chosen, wishes.sensors if device is None else (), kind, notes)
     offers: dict[str, list[int]] = {}
     for index, found in meanings.items():
         if found.channel not in chosen and index not in chosen.values():
@@ -82,7 +82,7 @@ def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> lis
         column.negated = column.channel in negated
     _choose_decimal_marks(columns, layout, wishes, notes)
     if device is not None:
-        wanted = sensors.device_on_shank(layout.sample_of(device), wishes.sensor, notes)
+        wanted = sensors.device_on_shank(layout.sample_of(device), wishes.sensors, notes)
         columns.insert(1, Column(DEVICE, device, quoted(layout.header[device]), wanted=wanted))
     unused = [at for at, name in enumerate(layout.header) if name and not _VERSION_MARK.fullmatch(name)]
     if titles := [layout.title(at) for at in unused if at not in (device, *chosen.values())]:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,7 +10,7 @@ from surefoot._sample import CHANNELS
 from surefoot_host._recordings.reading import names
 from surefoot_host._recordings.reading.cells import is_value
 from surefoot_host._recordings.reading.names import IMU, TIME, Meaning, Words, imu_column, words
-from surefoot_host._recordings.reading.notes import Notes, NotHere, quoted
+from surefoot_host._recordings.reading.notes import BothLegs, Notes, NotHere, quoted
 from surefoot_host._recordings.reading.tables.layout import Layout
 from surefoot_host._recordings.reading.tools import FLAGS, Tool, fits, replaced
 
@@ -21,7 +22,6 @@ _ELSEWHERE = re.compile(
 )
 _DEVICE = re.compile("(device|sensor|imu|node)(id|name|tag|number|no)?|(mac)?address|mac")
 _MOST_CHOICES = 30
-SIDES = ("left", "right")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Heading:
 
 
 def meanings(
-    layout: Layout, chosen: dict[str, int], sensor: str | None, kind: str, notes: Notes
+    layout: Layout, chosen: dict[str, int], sensor: Sequence[str], kind: str, notes: Notes
 ) -> dict[int, Meaning]:
     """What each column means, leaving out those of other IMUs. The user has named those in `chosen`."""
     headings = [_heading(name, layout.group(at), layout.tool) for at, name in enumerate(layout.header)]
@@ -40,11 +40,12 @@ def meanings(
     imus = _imus(headings, plain, kind)
     others = {at: found for at, found in plain.items() if found.channel not in IMU}
     plain_imu = {at: found for at, found in plain.items() if found.channel in IMU}
-    if not imus and not chosen.keys() & {*CHANNELS} and (sides := _sides_with_sensors(headings)):
+    has_others = (chosen.keys() | {found.channel for found in others.values()}) & {*CHANNELS}
+    if not imus and not has_others and (sides := _sides_with_sensors(headings)):
         return _of_sensor(_picked(sensor, sides, notes), {}, headings, others)
     if sensor and not any(imus):
         notes.doubt("it has no IMU with a name, so --sensor was not used.")
-        sensor = None
+        sensor = ()
     if not imus:
         group = next((headings[at].group for at in chosen.values() if at < len(headings)), "")
         return _of_sensor(words(group), {}, headings, others) if group or layout.tool.time else plain
@@ -53,7 +54,6 @@ def meanings(
         return plain if own is None else _of_sensor(own, imus, headings, others)
     if not sensor and _is_plain(headings, plain):
         return _of_sensor((), {(): plain_imu}, headings, others) if layout.tool.time else plain
-    has_others = (chosen.keys() | {found.channel for found in others.values()}) & {*CHANNELS}
     if not sensor and has_others and plain == others and not any(_is(_SHANK, owner) for owner in imus):
         notes.doubt(f"no IMU was read. {_choices(list(imus))}")  # the file is of use without it
         return others
@@ -76,7 +76,7 @@ def device_column(layout: Layout) -> int | None:
     return None
 
 
-def device_on_shank(tags: list[str], sensor: str | None, notes: Notes) -> str:
+def device_on_shank(tags: list[str], sensor: Sequence[str], notes: Notes) -> str:
     owners = {words(device): device for device in dict.fromkeys(tags)}
     owner = _picked(sensor, list(owners), notes)
     notes.note(f"only the rows of {_name(owner)} were read, as the shank's.")
@@ -113,14 +113,8 @@ def _imus(headings: list[Heading], plain: dict[int, Meaning], kind: str) -> dict
 
 def _sides_with_sensors(headings: list[Heading]) -> list[Words]:
     """As in `left_heel` or `Strain Right`."""
-    own = {side: _of_sensor((side,), {}, headings, {}) for side in SIDES}
-    return [
-        (side,)
-        for side in SIDES
-        if any(
-            found.channel in CHANNELS and side in words(headings[at].name) for at, found in own[side].items()
-        )
-    ]
+    parts = [names.side_of(names.without_unit(heading.name)[0]) for heading in headings]
+    return sorted({(side,) for side, rest in parts if side and names.channel_of(" ".join(rest)) in CHANNELS})
 
 
 def _imu_of_chosen(imus: dict[Words, dict[int, Meaning]], chosen: dict[str, int]) -> Words | None:
@@ -162,9 +156,11 @@ def _choices(owners: list[Words]) -> str:
     return f"Choose the one on the shank: {options}{more}."
 
 
-def _picked(sensor: str | None, owners: list[Words], notes: Notes) -> Words:
+def _picked(sensors: Sequence[str], owners: list[Words], notes: Notes) -> Words:
     """By its whole name, by enough of its words, or as the only shank: `right` picks right_shank."""
-    named = owners
+    if len(sensors) > 1 and len(asked := dict.fromkeys(_picked([one], owners, notes) for one in sensors)) > 1:
+        raise _both(list(asked), "only one --sensor can be read here. Give the shank's.", notes)
+    sensor, named = "".join(sensors[:1]), owners
     if sensor:
         exact = [owner for owner in owners if names.squashed(_name(owner)) == names.squashed(sensor)]
         named = exact or [owner for owner in owners if {*words(sensor)} <= {*owner}]
@@ -177,6 +173,11 @@ def _picked(sensor: str | None, owners: list[Words], notes: Notes) -> Words:
         if not named:
             raise notes.error(f"it has no sensor called {quoted(sensor)}. {_choices(owners)}", kind=NotHere)
     likely = [one for one in named if _is(_SHANK, one)] or [one for one in named if _is(_ANKLE, one)] or named
+    sides = sorted(
+        names.side_of(_name(one))[0] for one in likely if _is(_SHANK, one) or not _is(_ELSEWHERE, one)
+    )
+    if len(likely) == 2 and sides == ["left", "right"]:
+        raise _both(likely, f"it holds both legs. {_choices(owners)}", notes)
     if len(likely) > 1 and sensor:
         raise notes.error(f"{len(likely)} of its sensors are called {quoted(sensor)}. {_choices(likely)}")
     if len(likely) > 1:
@@ -186,15 +187,22 @@ def _picked(sensor: str | None, owners: list[Words], notes: Notes) -> Words:
     return likely[0]
 
 
+def _both(owners: list[Words], said: str, notes: Notes) -> BothLegs:
+    error = BothLegs(f"{notes.name}: {said}")
+    error.sensors = [_name(owner) for owner in owners]
+    return error
+
+
 def _of_sensor(
     owner: Words, imus: dict[Words, dict[int, Meaning]], headings: list[Heading], others: dict[int, Meaning]
 ) -> dict[int, Meaning]:
     """The IMU's columns, and for every other channel those that belong to it most."""
-    own = imus.get(owner, {})
+    own, own_side = imus.get(owner, {}), names.side_of(_name(owner))[0]
     offers: dict[str, dict[int, tuple[int, Meaning]]] = {}
     for at, heading in enumerate(headings):
         name, unit = names.without_unit(heading.name)
-        rest = " ".join(word for word in words(name) if word not in owner)
+        side, sideless = names.side_of(name)
+        rest = " ".join(word for word in (sideless if side == own_side else words(name)) if word not in owner)
         found = others.get(at) or _meaning(f"{rest} ({unit})")
         group = {*words(heading.group)}
         is_anothers = not group <= {*owner} and any(group <= {*other} for other in imus)
