@@ -7,21 +7,22 @@ import numpy as np
 from surefoot_host._fitting.slope.ridge import RidgeModel
 from surefoot_host._fitting.slope.strides import Mask, Strides
 from surefoot_host._fitting.slope.validation import Score
-from surefoot_host._recordings.recording import Floats
 
 SHORT_WALK_S = 15
 FEWEST_STRIDES = 5
 ADAPTED = f"A person left out, then adapted on {SHORT_WALK_S} s of level walking"
 
 
-def adapt(model: RidgeModel, walk: Strides, gain: float) -> RidgeModel:
+def adapt(model: RidgeModel, walk: Strides) -> RidgeModel:
     """Corrects the estimate, and makes what is personal in the wearer's stride count as usual.
 
-    `gain` is the base's, and gives way to the wearer's own if they walked on several slopes.
+    Only a walk on several slopes changes the gain. One learned from other people suits some new wearers,
+    and has others overshoot by 2 deg.
     """
-    estimate_deg = model.predict(walk)
+    estimate_deg, gain = model.predict(walk), 1.0
     if np.ptp(walk.slope_deg) >= 3:
-        gain = _gain(estimate_deg - estimate_deg.mean(), walk.slope_deg - walk.slope_deg.mean())
+        read_deg, true_deg = estimate_deg - estimate_deg.mean(), walk.slope_deg - walk.slope_deg.mean()
+        gain = float(np.clip(read_deg @ true_deg / (read_deg @ read_deg + 1e-9), 0.5, 1.5))
     offset_deg = float(np.mean(walk.slope_deg - gain * estimate_deg))
     personal = model.spread.unexplained(walk.values.mean(axis=0))
     usual_slope_deg = model.usual_slope_deg + float(model.change_deg(personal[None])[0])
@@ -33,12 +34,8 @@ def adapt(model: RidgeModel, walk: Strides, gain: float) -> RidgeModel:
     )
 
 
-def learn_gain(new_wearers: Score) -> tuple[float, Score | None]:
-    """The gain that serves left-out people once they are zeroed, and their score when each gets the others'.
-
-    A model pulls a stranger toward the middle of the slopes that it knows. That is wise while their
-    offset is unknown, and needless afterwards.
-    """
+def once_zeroed(new_wearers: Score) -> Score | None:
+    """The score of the people who were left out, less the error that a short level walk shows."""
     strides = new_wearers.strides
     tested = np.zeros(len(strides), dtype=bool)
     zeroed_deg = new_wearers.estimate_deg.copy()
@@ -47,21 +44,11 @@ def learn_gain(new_wearers: Score) -> tuple[float, Score | None]:
         if walk.sum() >= FEWEST_STRIDES:
             tested |= own & ~walk
             zeroed_deg[own] -= np.mean((zeroed_deg - strides.slope_deg)[walk])
-    useful = tested & new_wearers.trusted
-    if not strides[useful].of_many_people:
-        return 1.0, None
-    estimate_deg = zeroed_deg.copy()
-    for person in np.unique(strides.person):
-        own = strides.person == person
-        estimate_deg[own] *= _gain(zeroed_deg[useful & ~own], strides.slope_deg[useful & ~own])
-    adapted = Score(
-        strides[tested], estimate_deg[tested], new_wearers.trusted[tested], new_wearers.guess_deg[tested]
+    if not strides[tested & new_wearers.trusted].of_many_people:
+        return None
+    return Score(
+        strides[tested], zeroed_deg[tested], new_wearers.trusted[tested], new_wearers.guess_deg[tested]
     )
-    return round(_gain(zeroed_deg[useful], strides.slope_deg[useful]), 3), adapted
-
-
-def _gain(estimate_deg: Floats, true_deg: Floats) -> float:
-    return float(np.clip(estimate_deg @ true_deg / (estimate_deg @ estimate_deg + 1e-9), 0.5, 1.5))
 
 
 def _short_walk(new_wearers: Score, person: str) -> Mask:

@@ -121,11 +121,10 @@ def _fit(
     section = scaling.shared(cutting) | limits(clean) | train(clean).entries()
     offset_deg = settings.measured.offset_deg if settings.measured else 0.0
     section["rmse_deg"] = _stated_deg(headline, offset_deg)
-    if NEW_WEARER in scores and train is ridge.train:
-        section["adapted_gain"], adapted = adaptation.learn_gain(scores[NEW_WEARER])
-        if adapted:
-            scores = {NEW_WEARER: headline, adaptation.ADAPTED: adapted} | scores
-            section["adapted_rmse_deg"] = _stated_deg(adapted, offset_deg)
+    adapts = NEW_WEARER in scores and section["method"] == "default"
+    if adapts and (adapted := adaptation.once_zeroed(scores[NEW_WEARER])):
+        scores = {NEW_WEARER: headline, adaptation.ADAPTED: adapted} | scores
+        section["adapted_rmse_deg"] = _stated_deg(adapted, offset_deg)
     verdict = (
         f"{headline} of {len(headline.strides)} unseen strides "
         f"({_SPLIT_IN_WORDS if name == SPLIT else name.lower()}); "
@@ -194,7 +193,7 @@ def _adapt(sensor: str, recordings: list[Recording], cutting: list[Section], bas
     walk = walk[strangeness <= 3 * np.median(strangeness)]
     error_deg = float(np.mean(model.predict(walk) - walk.slope_deg))
     own_s = limits(walk)["stride_s"]
-    section = base | cutting[0] | adaptation.adapt(model, walk, base.get("adapted_gain", 1.0)).entries()
+    section = base | cutting[0] | adaptation.adapt(model, walk).entries()
     section["stride_s"] = [min(own_s[0], base["stride_s"][0]), max(own_s[1], base["stride_s"][1])]
     section["rmse_deg"] = base.get("adapted_rmse_deg", base["rmse_deg"])
     verdict = (
