@@ -22,6 +22,7 @@ from surefoot_host._fitting.labels import changes_s, without_empty_labels
 from surefoot_host._fitting.mounting import to_body_axes
 from surefoot_host._fitting.section import CannotFit, Measured, NothingToFit, Settings
 from surefoot_host._fitting.slope.checks import known_strides
+from surefoot_host._fitting.slope.fit import check_harmonics
 from surefoot_host._fitting.teaching import measure_labels, needs_labels
 from surefoot_host._fitting.verdict import judge
 from surefoot_host._recordings.reading import Files, ReadOptions, expand, read_recordings
@@ -61,17 +62,19 @@ def fit(
     method: str | Sequence[str] = "default",
     base: Profile | StrPath | None = None,
     report: bool = True,
+    harmonics: int | None = None,
     **options: Unpack[ReadOptions],
 ) -> Fit:
     """Fit a profile. With `output` it is written there, and its report beside it as .html."""
     methods = choose_methods(method)
+    check_harmonics(harmonics, methods["slope"], base is not None)
     sources = list(expand(files))
     path = None if output is None else Path(output)
     if path:
         _check_output(path, sources)
     base_profile = None if base is None else as_profile(base)
     recordings = [without_empty_labels(one) for one in read_recordings(sources, **options)]
-    outcome = _fit_sections(recordings, dict(methods), base_profile)
+    outcome = _fit_sections(recordings, dict(methods), base_profile, harmonics)
     _check_worth(outcome, base_profile)
     if path:
         _guard_existing(path, outcome)
@@ -105,7 +108,9 @@ def fit(
     return Fit(profile, "\n".join(lines), outcome.left_out, report_path)
 
 
-def _fit_sections(recordings: list[Recording], methods: dict[str, str], base: Profile | None) -> _Outcome:
+def _fit_sections(
+    recordings: list[Recording], methods: dict[str, str], base: Profile | None, harmonics: int | None
+) -> _Outcome:
     kept = {fitter.section: base[fitter.section] for fitter in FITTERS if base and fitter.section in base}
     outcome = _Outcome(kept, {}, {}, [], recordings)
     measured = None
@@ -113,7 +118,8 @@ def _fit_sections(recordings: list[Recording], methods: dict[str, str], base: Pr
         for fitter in FITTERS:
             try:
                 result = fitter.run(
-                    outcome.recordings, Settings(methods[fitter.section], base, outcome.profile, measured)
+                    outcome.recordings,
+                    Settings(methods[fitter.section], base, outcome.profile, measured, harmonics),
                 )
             except (NothingToFit, CannotFit) as problem:
                 note = " The base's is kept as it was." * fitter.is_in(outcome.profile)

@@ -55,6 +55,7 @@ class Settings:
     base: Profile | None = None  # the profile to adapt
     fitted: Profile = field(default_factory=dict)  # the sections fitted before this one
     measured: Measured | None = None  # set if the recordings' labels are not the user's
+    harmonics: int | None = None  # of a slope model, if not the method's own number
 
 
 def by_person(recordings: Sequence[Recording]) -> dict[str, list[Recording]]:

@@ -12,7 +12,7 @@ from surefoot._sample import CHANNELS, MAX_DT_US
 
 Floats = NDArray[np.float64]
 
-NUMERIC_LABELS = ("slope_deg", "speed_mps", "ref_angle_deg", "knee_torque_nm")
+NUMERIC_LABELS = ("slope_deg", "speed_mps", "ref_angle_deg", "knee_torque_nm", "wedge_deg")
 TERRAINS = ("level", "stairs_up", "stairs_down", "slope_up", "slope_down")
 
 

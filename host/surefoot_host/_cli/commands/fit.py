@@ -21,6 +21,12 @@ def command(
         Path | None, typer.Option(metavar="PROFILE", help="Adapt this profile to a short level walk.")
     ] = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no HTML report.")] = False,
+    harmonics: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Describe a stride by 1 to 12 harmonics. Default: 12, or the paper's 8."
+        ),
+    ] = None,
     **reading: Any,
 ) -> None:
     """Fit a profile to recordings, and write a report beside it.
@@ -31,7 +37,15 @@ def command(
     """
     from surefoot_host._fitting.fit import fit
 
-    result = fit(files, output, method=method or "default", base=base, report=not no_report, **reading)
+    result = fit(
+        files,
+        output,
+        method=method or "default",
+        base=base,
+        report=not no_report,
+        harmonics=harmonics,
+        **reading,
+    )
     print(printable(result.summary))
     for name, why in result.left_out.items():
         tell(f"Left out {name}: {why}")

@@ -7,12 +7,15 @@ from functools import partial
 import numpy as np
 
 from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
+from surefoot_host._base.errors import SurefootError
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings, by_person
-from surefoot_host._fitting.slope import adaptation, diagnosis, least_squares, ridge, scaling
+from surefoot_host._fitting.slope import adaptation, diagnosis, least_squares, ridge, scaling, wedges
 from surefoot_host._fitting.slope.levels import STRIDE_LIMITS_S, find_levels
 from surefoot_host._fitting.slope.report import SlopeReport
-from surefoot_host._fitting.slope.strides import Section, Strides, collect
+from surefoot_host._fitting.slope.spread import ordinary
+from surefoot_host._fitting.slope.strides import MAX_HARMONICS, Section, Strides, collect
 from surefoot_host._fitting.slope.validation import (
+    FIT_SHARE,
     NEW_SLOPE,
     NEW_WEARER,
     NO_NEW_SLOPES,
@@ -22,6 +25,7 @@ from surefoot_host._fitting.slope.validation import (
     Trainer,
     fails_on_new_slopes,
     limits,
+    score,
     validate,
 )
 from surefoot_host._recordings.recording import Recording
@@ -33,24 +37,44 @@ _IMU_PIVOT = 18
 _SPLIT_IN_WORDS = f"{SPLIT}: fitted on the first 60% of each walk"
 
 
+def check_harmonics(harmonics: int | None, method: str, adapting: bool) -> None:
+    if harmonics is None:
+        return
+    if type(harmonics) is not int or not 1 <= harmonics <= MAX_HARMONICS:
+        raise SurefootError(f"--harmonics {harmonics!r}: give a whole number from 1 to {MAX_HARMONICS}.")
+    if adapting or method == "minmax":
+        why = "--base keeps the base's harmonics" if adapting else "the method minmax has no harmonics"
+        raise SurefootError(f"{why}, so leave out --harmonics.")
+
+
 def fit_strain_slope(recordings: Sequence[Recording], settings: Settings) -> SectionFit:
     base = _base(settings, "strain")
     lack = "no strain column (name one with --column strain=NAME)"
     recordings = _usable(recordings, ["strain"], settings, base, lack)
     diagnosis.check_rates(recordings, "strain")
+    wedged = [] if base else [one for one in recordings if wedges.has_wedge(one)]
+    if not (recordings := [one for one in recordings if one not in wedged]):
+        raise CannotFit(
+            "walks with a wedge only test the fit. Add some with wedge_deg=0, each in its own file."
+        )
     levels = {person: find_levels(own) for person, own in by_person(recordings).items()}
     cutting = [levels[recording.person] for recording in recordings]
     if base:
         kept = {key: base[key] for key in ("arm", "release", "pivot", "swing", "by_peak") if key in base}
-        return _adapt("strain", recordings, [section | kept for section in cutting], base)
+        return _adapt(
+            "strain",
+            [wedges.as_felt(one) for one in recordings],
+            [section | kept for section in cutting],
+            base,
+        )
     if settings.method != "default":
         interval_us = 1e6 / max(diagnosis.rate_hz(recording, "strain") or 100 for recording in recordings)
         published = {"method": settings.method, "slot_us": max(500, int(interval_us / 2))}
-        harmonics = least_squares.PAPER_HARMONICS if settings.method == "paper" else None
         cutting = [section | published for section in cutting]
-        train = partial(least_squares.train, harmonics=harmonics)
-        return _fit("strain", recordings, scaling.Way(cutting, collect(recordings, cutting)), train, settings)
-    return _fit("strain", recordings, scaling.best_for_strain(recordings, cutting), ridge.train, settings)
+        return _fit(
+            "strain", recordings, scaling.Way(cutting, collect(recordings, cutting)), settings, wedged
+        )
+    return _fit("strain", recordings, scaling.best_for_strain(recordings, cutting), settings, wedged)
 
 
 def fit_imu_slope(recordings: Sequence[Recording], settings: Settings) -> SectionFit:
@@ -65,7 +89,7 @@ def fit_imu_slope(recordings: Sequence[Recording], settings: Settings) -> Sectio
         section |= {key: base[key] for key in ("pivot", "by_duration") if key in base}
         return _adapt("imu", recordings, [section] * len(recordings), base)
     way = scaling.best_for_imu(recordings, section | {"pivot": _IMU_PIVOT})
-    return _fit("imu", recordings, way, ridge.train, settings)
+    return _fit("imu", recordings, way, settings)
 
 
 def _base(settings: Settings, sensor: str) -> Section | None:
@@ -103,10 +127,34 @@ def _usable(
     return recordings
 
 
+def _trainer(method: str, harmonics: int | None) -> Trainer:
+    if method == "default":
+        return partial(ridge.train, harmonics=harmonics or MAX_HARMONICS)
+    return partial(
+        least_squares.train,
+        harmonics=(harmonics or least_squares.PAPER_HARMONICS) if method == "paper" else None,
+    )
+
+
+def _by_harmonics(section: Section, strides: Strides) -> Section:
+    """The error on unseen strides with each number of harmonics, from 1."""
+    counts, clean, early = range(1, MAX_HARMONICS + 1), strides[strides.clean], strides.position < FIT_SHARE
+    if section["method"] == "default":
+        errors_deg = ridge.cross_validate(clean[ordinary(clean)], counts).min(axis=1)
+        return {"test": "cross-validation, at the best setting", "rmse_deg": errors_deg.round(3).tolist()}
+    scores = [score(_trainer("paper", count), section, strides, [(early, ~early)]) for count in counts]
+    return {"test": SPLIT, "rmse_deg": [one.figures()["rmse_deg"] if one else None for one in scores]}
+
+
 def _fit(
-    sensor: str, recordings: list[Recording], way: scaling.Way, train: Trainer, settings: Settings
+    sensor: str,
+    recordings: list[Recording],
+    way: scaling.Way,
+    settings: Settings,
+    wedged: Sequence[Recording] = (),
 ) -> SectionFit:
     cutting, strides = way
+    train = _trainer(cutting[0]["method"], settings.harmonics)
     diagnosis.check_strides(strides, diagnosis.STRIDES_NEEDED)
     diagnosis.check_slopes(strides)
     warnings = []
@@ -118,7 +166,8 @@ def _fit(
         raise CannotFit("the walks are too short to keep any strides aside for a test. Record longer ones.")
     clean = strides[strides.clean]
     name, headline = next(iter(scores.items()))
-    section = scaling.shared(cutting) | limits(clean) | train(clean).entries()
+    model = train(clean)
+    section = scaling.shared(cutting) | limits(clean) | model.entries()
     offset_deg = settings.measured.offset_deg if settings.measured else 0.0
     section["rmse_deg"] = _stated_deg(headline, offset_deg)
     adapts = NEW_WEARER in scores and section["method"] == "default"
@@ -141,8 +190,16 @@ def _fit(
         warnings.append(
             "it is little better than a guess. Check the labels and the sensor, and record steeper slopes."
         )
-    report = SlopeReport(recordings, cutting, strides, scores, section)
+    if wedge_test := wedges.score(model, scaling.shared(cutting), section, wedged, clean.slope_deg.mean()):
+        scores[wedges.WEDGED] = wedge_test.score
+    elif wedged:
+        warnings.append("the walks with a wedge have no stride with a slope_deg, so they test nothing.")
     validation = {name: result.figures() for name, result in scores.items()}
+    if section["method"] != "minmax":
+        validation["harmonics"] = _by_harmonics(section, strides)
+    report = SlopeReport(
+        recordings, cutting, strides, scores, section, validation.get("harmonics"), wedge_test
+    )
     details = [f"{name}: {result}" for name, result in scores.items()][1:]
     if settings.measured:
         details.insert(

@@ -3,19 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from surefoot._fast import POINTS
 from surefoot._ground import fourier
-from surefoot_host._fitting.slope import least_squares, ridge
 from surefoot_host._fitting.slope.diagnosis import REASONS
 from surefoot_host._fitting.slope.levels import readings
 from surefoot_host._fitting.slope.spread import ordinary
-from surefoot_host._fitting.slope.strides import MAX_HARMONICS, Strides, classes
-from surefoot_host._fitting.slope.validation import FIT_SHARE, Score, score
+from surefoot_host._fitting.slope.strides import Strides, classes
+from surefoot_host._fitting.slope.validation import Score
+from surefoot_host._fitting.slope.wedges import Wedged
 from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._reports.blocks import Block, Plot, Table
 
@@ -32,9 +32,10 @@ class SlopeReport:
     strides: Strides
     scores: dict[str, Score]
     section: dict[str, Any]
+    by_harmonics: dict[str, Any] | None
+    wedged: Wedged | None
 
     def blocks(self) -> Iterator[Block]:
-        method = self.section["method"]
         yield self._scores_table()
         yield Plot(
             "Signal and cycle starts",
@@ -47,11 +48,11 @@ class SlopeReport:
             self._draw_cycles,
             f"Mean and standard deviation of {self._channel}. Bands that stand apart make a good fit.",
         )
-        if method != "minmax":
+        if self.by_harmonics:
             yield Plot(
                 "Reconstruction, and error against harmonics",
-                self._draw_harmonics,
-                "Left: one stride and its Fourier series. Right: the error on unseen strides.",
+                partial(self._draw_harmonics, self.by_harmonics["rmse_deg"]),
+                f"Left: one stride and its Fourier series. Right: the error ({self.by_harmonics['test']}).",
                 2.9,
             )
         yield Plot(
@@ -59,6 +60,13 @@ class SlopeReport:
             self._draw_estimates,
             f"Single unseen strides ({next(iter(self.scores)).lower()}).",
         )
+        if self.wedged:
+            yield Plot(
+                "Control error with a wedge",
+                partial(self._draw_wedges, self.wedged),
+                "Mean and standard deviation of trusted strides that were not fitted on. "
+                "Dotted: the slope less the wedge, which is what they should read.",
+            )
         yield self._dropped_table()
 
     @property
@@ -178,7 +186,7 @@ class SlopeReport:
             [lines[one] for one in slopes], [f"{one:g} deg" for one in slopes], loc="outside right center"
         )
 
-    def _draw_harmonics(self, figure: "Figure") -> None:
+    def _draw_harmonics(self, errors_deg: list[float | None], figure: "Figure") -> None:
         left, right = figure.subplots(1, 2)
         published = self.section["method"] == "paper"
         used = self.section["harmonics"] if published else len(self.section["theta"][0]) // 2
@@ -191,26 +199,26 @@ class SlopeReport:
         )
         left.set(xlabel="% of the stride, from toe-off", ylabel=self._channel)
         left.legend()
-        if published:
-            harmonics = tuple(range(1, MAX_HARMONICS + 1))
-            errors = [self._published_error(count) for count in harmonics]
-        else:
-            harmonics = (1, 2, 3, 4, 6, 8, MAX_HARMONICS)
-            errors = [ridge.cross_validate(self._fitted, count).min() for count in harmonics]
-        right.plot(harmonics, errors, "o-")
+        right.plot(np.arange(len(errors_deg)) + 1, np.array(errors_deg, dtype=float), "o-")
         right.axvline(used, color="C1", linestyle="--", linewidth=1, label="used")
         right.set(xlabel="harmonics", ylabel="RMSE (deg)", ylim=(0, None))
         right.legend()
 
-    def _published_error(self, harmonics: int) -> float:
-        early = self.strides.position < FIT_SHARE
-        result = score(
-            lambda strides: least_squares.train(strides, harmonics),
-            self.section,
-            self.strides,
-            [(early, ~early)],
-        )
-        return result.rmse_deg if result else np.nan
+    def _draw_wedges(self, wedged: Wedged, figure: "Figure") -> None:
+        plain, axes = next(iter(self.scores.values())), figure.subplots()
+        for result, wedges_deg in (plain, np.zeros(len(plain.strides))), wedged:
+            slope, wedge = classes(result.strides.slope_deg + wedges_deg, 0.1), classes(wedges_deg, 0.1)
+            for wedge_deg in np.unique(wedge[result.trusted]):
+                own = result.trusted & (wedge == wedge_deg)
+                slopes = np.unique(slope[own])
+                groups = [result.estimate_deg[own & (slope == one)] for one in slopes]
+                means, spreads = [one.mean() for one in groups], [one.std() for one in groups]
+                bars = axes.errorbar(
+                    slopes, means, spreads, marker="o", capsize=3, label=f"wedge {wedge_deg:g} deg"
+                )
+                axes.axline((0, -wedge_deg), slope=1, linestyle=":", color=bars.lines[0].get_color())
+        axes.set(xlabel="slope (deg)", ylabel="control error (deg)")
+        figure.legend(loc="outside right center")
 
     def _draw_estimates(self, figure: "Figure") -> None:
         result = next(iter(self.scores.values()))

@@ -4,7 +4,9 @@ No one setting is picked. Every candidate is fitted, and they are averaged by ho
 or stretches of walking, that it had not seen: with so few to test on, the winner is largely luck.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from typing import Any, Self
 
@@ -25,6 +27,7 @@ from surefoot_host._fitting.slope.spread import (
 from surefoot_host._fitting.slope.strides import MAX_HARMONICS, Strides
 from surefoot_host._recordings.recording import Floats
 
+_ORDER = np.r_[0, 1 : MAX_HARMONICS + 1, 1 : MAX_HARMONICS + 1]  # the harmonic of each entry of x
 _PENALTIES = np.logspace(-6, -1, 11)  # as shares of the cycles' whole variance
 _KNEES = (3, 9)  # the harmonic past which the penalty grows with the fourth power
 _SIDEWAYS = (1.0, 0.1)  # the leeway of a six-channel IMU's channels that are out of the leg's plane
@@ -84,52 +87,63 @@ class RidgeModel:
         )
 
 
-def train(strides: Strides) -> RidgeModel:
+def train(strides: Strides, harmonics: int = MAX_HARMONICS) -> RidgeModel:
     strides = strides[ordinary(strides)]
-    errors = cross_validate(strides)
+    (errors,) = cross_validate(strides, [harmonics])
     shares = (errors.min() / errors) ** _SHARPNESS
     size_change = _CARRIED / 2 * strides.keeps_size
     return RidgeModel(
         Spread.of(strides.values, size_change),
         strangest(strides, size_change),
         channel_limits(strides),
-        MAX_HARMONICS,
-        _candidates(strides, MAX_HARMONICS, strides.of_many_people) @ (shares / shares.sum()),
+        harmonics,
+        _candidates(_moments(strides, strides.of_many_people), harmonics) @ (shares / shares.sum()),
         float(strides.slope_deg.mean()),
     )
 
 
-def cross_validate(strides: Strides, harmonics: int = MAX_HARMONICS) -> Floats:
-    """Each candidate's RMSE on left-out folds. A person counts both as new, and as zeroed on the level."""
-    fold = folds(strides)
+def cross_validate(strides: Strides, counts: Sequence[int] = (MAX_HARMONICS,)) -> Floats:
+    """Each candidate's RMSE on left-out folds, in a row for each count of harmonics.
+
+    A person counts both as new, and as zeroed on the level.
+    """
+    fold, for_strangers = folds(strides), strides.of_many_people
     errors = []
     for number in np.unique(fold):
         seen, unseen = strides[fold != number], strides[fold == number]
-        x = project(unseen.values - seen.values.mean(axis=0), harmonics)
-        weights = _candidates(seen, harmonics, strides.of_many_people)
-        errors.append(x @ weights + (seen.slope_deg.mean() - unseen.slope_deg)[:, None])
-        if strides.of_many_people:
+        departures, moments = unseen.values - seen.values.mean(axis=0), _moments(seen, for_strangers)
+        changes_deg = np.hstack(
+            [project(departures, count) @ _candidates(moments, count) for count in counts]
+        )
+        errors.append(changes_deg + (seen.slope_deg.mean() - unseen.slope_deg)[:, None])
+        if for_strangers:
             errors.append(_from_level(errors[-1], unseen))
-    return np.asarray(np.sqrt(np.mean(np.concatenate(errors) ** 2, axis=0) + 1e-12))
+    return np.asarray(np.sqrt(np.mean(np.concatenate(errors) ** 2, axis=0) + 1e-12)).reshape(len(counts), -1)
 
 
-def _candidates(strides: Strides, harmonics: int, for_strangers: bool) -> Floats:
-    """The weights that each setting gives, one to a column."""
-    table = np.column_stack([project(strides.values, harmonics), strides.slope_deg])
+def _moments(strides: Strides, for_strangers: bool) -> list[Floats]:
+    """Sums of products of all the coefficients and the slope, for each weight of _BETWEEN_PEOPLE."""
+    table = np.column_stack([project(strides.values, MAX_HARMONICS), strides.slope_deg])
     table -= table.mean(axis=0)
     # What a slope does to a stride is learned from each person against their own level walk, so that
     # the differences between people do not shrink the answer toward the middle.
     within = _from_level(table, strides) if for_strangers else table
-    between = _person_means(table, strides)
-    ignored = np.pad(project(_to_ignore(strides), harmonics), ((0, 0), (0, 1)))
+    ignored = np.pad(project(_to_ignore(strides), MAX_HARMONICS), ((0, 0), (0, 1)))
     moments = within.T @ within + len(strides) * ignored.T @ ignored
-    apart = between.T @ between
+    if not for_strangers:
+        return [moments]
+    between = _person_means(table, strides)
+    return [moments + weight * (between.T @ between) for weight in _BETWEEN_PEOPLE]
+
+
+def _candidates(moments: list[Floats], harmonics: int) -> Floats:
+    """The weights that each setting gives, one to a column."""
+    channels = len(moments[0]) // len(_ORDER)
+    used = np.append(np.tile(harmonics >= _ORDER, channels), True)
     return np.hstack(
         [
-            _solve(moments + weight * apart, leeway)
-            for weight, leeway in product(
-                _BETWEEN_PEOPLE if for_strangers else [0.0], _leeways(strides, harmonics)
-            )
+            _solve(each[used][:, used], leeway)
+            for each, leeway in product(moments, _leeways(channels, harmonics))
         ]
     )
 
@@ -150,10 +164,10 @@ def _person_means(rows: Floats, strides: Strides) -> Floats:
     return np.array([own.sum(axis=0) / np.sqrt(len(own)) for own in people])
 
 
-def _leeways(strides: Strides, harmonics: int) -> list[Floats]:
-    """How large each weight may grow for the same penalty: less for the noisier high harmonics."""
-    order = np.r_[0, 1 : harmonics + 1, 1 : harmonics + 1]
-    count = strides.values.shape[1]
+@cache
+def _leeways(count: int, harmonics: int) -> list[Floats]:
+    """How large each weight of `count` channels may grow for one penalty: less for noisy, high harmonics."""
+    order = _ORDER[harmonics >= _ORDER]
     sideways = np.isin(np.arange(count), _SIDEWAYS_CHANNELS)
     return [
         np.outer(np.where(sideways, leeway, 1), 1 / np.hypot(1, (order / knee) ** 2)).ravel()

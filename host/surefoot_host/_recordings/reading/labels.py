@@ -16,7 +16,7 @@ from surefoot_host._recordings.reading.names import TERRAIN, Unit
 from surefoot_host._recordings.reading.notes import quoted
 from surefoot_host._recordings.recording import TERRAINS, Floats
 
-FILE_LABELS = ("slope_deg", "speed_mps", TERRAIN)
+FILE_LABELS = ("slope_deg", "speed_mps", "wedge_deg", TERRAIN)
 MAX_SLOPE_DEG = 60
 MAX_SPEED_MPS = 12
 
@@ -104,6 +104,6 @@ def label_value(name: str, text: str, units: Mapping[str, Unit] | None = None) -
         raise ValueError(f"{quoted(unit_text)} is not one of the units {names.unit_choices(label)}")
     # No slope or speed is in the thousands, so a comma is a decimal mark.
     value = float(converted(np.array(cells.to_float(digits, "," if "," in digits else marks[0])), unit))
-    if not (abs(value) <= MAX_SLOPE_DEG if label == "slope_deg" else 0 <= value <= MAX_SPEED_MPS):
+    if not (abs(value) <= MAX_SLOPE_DEG if label.endswith("_deg") else 0 <= value <= MAX_SPEED_MPS):
         raise ValueError(f"nobody walks at {label} = {value:g}; check the number and its unit")
     return label, value

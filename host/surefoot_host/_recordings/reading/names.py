@@ -102,6 +102,7 @@ _SPELLINGS = {
     "speed_mps": "speed walkingspeed treadmillspeed beltspeed",
     "ref_angle_deg": "refangle referenceangle",
     "knee_torque_nm": "kneetorque",
+    "wedge_deg": "wedge wedgeangle",
     TERRAIN: "terrain terraintype terrainlabel activity",
 }
 for _channels, _words in (

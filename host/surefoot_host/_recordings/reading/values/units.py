@@ -170,6 +170,7 @@ class Units:
     def _check_others(self, present: list[str], rows: Rows) -> None:
         for name, limit, likely in (
             ("slope_deg", MAX_SLOPE_DEG, "UNIT"),
+            ("wedge_deg", MAX_SLOPE_DEG, "UNIT"),
             ("speed_mps", MAX_SPEED_MPS, "UNIT"),
             ("knee_deg", 720, "deg or deg/COUNTS"),
         ):
