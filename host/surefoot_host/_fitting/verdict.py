@@ -10,6 +10,7 @@ from surefoot_host._base.profiles import Profile
 from surefoot_host._fitting.section import by_person
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._reports.blocks import SectionFit, Verdict
+from surefoot_host._reports.markup import is_simulated
 
 _HILLS = "record 30 s each of level ground, uphill and downhill"
 _IMU_S, _STRAIN_S = 15, 25  # of walking, for the fewest strides that geometry and a slope model take
@@ -40,8 +41,10 @@ def judge(
     grade = "doubt" if advice else "good"
     if has_strain and gives_slope and "strain" not in profile.get("slope", {}):
         advice.append(f"For a slope from the strain gauge too, {_HILLS}.")
-    opening = "This profile is worth using" + ", with care," * (grade == "doubt")
-    return Verdict(grade, f"{opening} for: {'; '.join(uses)}.", advice)
+    if is_simulated(text for one in recordings for text in one.notes):
+        advice.append("Its walks were simulated, so it suits only the twin.")
+    headline = f"This profile is worth using{', with care' * (grade == 'doubt')}."
+    return Verdict(grade, headline, [f"It is for {'; '.join(uses)}.", *advice])
 
 
 def _slope_uses(profile: Profile) -> Iterator[str]:
@@ -60,7 +63,8 @@ def _matters(fit: SectionFit) -> bool:
 def _lack(recordings: Sequence[Recording], has_geometry: bool, has_imu: bool) -> str:
     """Why it does nothing for the slope, and the cure."""
     seconds = sum(float(one.time_s[-1] - one.time_s[0]) for one in recordings)
-    cure = f"record {_IMU_S} s on level ground" if has_imu else f"{_HILLS}, and label each with its slope"
+    cure = f"record {_IMU_S} s on level ground, or a minute over hills"
+    cure = cure if has_imu else f"{_HILLS}, and label each with its slope"
     if len(by_person(recordings)) > 1:
         return "It has no slope model, which takes labelled walks on two slopes or more."
     if has_geometry:

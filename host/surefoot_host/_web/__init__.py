@@ -30,7 +30,7 @@ def show_in_browser(
         door = stack.enter_context(listening(share))
         stack.callback(recorder.stop)
         watch = stack.enter_context(closing(Watch(port, feed, recorder)))
-        stack.enter_context(serving(door, feed, recorder))
+        stack.enter_context(serving(door, feed, recorder, watch))
         print(door.addresses[0], flush=True)
         if share:
             _invite(door.addresses)
@@ -48,4 +48,4 @@ def _invite(addresses: list[str]) -> None:
         segno.make(addresses[0], micro=False).terminal(sys.stderr, compact=True, border=2)
     for address in addresses[1:]:
         tell(f"or {address}")
-    tell("Anyone on this network who has the address can watch and record. It is not encrypted.")
+    tell("Anyone on this network who has the address can watch, record and flash. It is not encrypted.")

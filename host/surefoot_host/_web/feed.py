@@ -43,6 +43,7 @@ class Feed:
         self._ongoing: list[str] = []  # the faults that have not ended
         self._ground = Ground()
         self._board: dict[str, Any] = {}
+        self._profile: dict[str, Any] = {}  # the board's
         self._outage = ""
         self._heard_s = time.monotonic()
         self._now_s = self._origin_s = 0.0
@@ -56,6 +57,13 @@ class Feed:
 
     def lose(self, why: str) -> None:
         self._outage = why
+
+    def carry_on(self) -> None:
+        """After a restart of the board's clock."""
+        self._origin_s = self._now_s + _RESTART_GAP_S
+
+    def on_board(self) -> dict[str, Any]:
+        return {"on_board": None if self._outage else self._profile}
 
     def add(self, messages: Iterable[Message], lost_lines: int) -> None:
         with self._lock:
@@ -98,7 +106,7 @@ class Feed:
 
     def _add(self, message: Message) -> None:
         if isinstance(message, Restart):
-            self._origin_s = self._now_s + _RESTART_GAP_S
+            self.carry_on()
         time_s = self._origin_s + message.time_s
         self._now_s = max(self._now_s, time_s)
         self._number += 1
@@ -119,6 +127,7 @@ class Feed:
     def _hear_hello(self, hello: dict[str, Any]) -> None:
         problems = [str(problem) for problem in hello.get("problems", [])]
         self._board = self._board | {"channels": channels_of(hello), "problems": problems}
+        self._profile = {"has_profile": bool(hello.get("profile")), "checksum": hello.get("checksum")}
         for name, count in hello.get("faults", {}).items():
             if name not in self._faults:
                 self._note_fault(name, None, count)

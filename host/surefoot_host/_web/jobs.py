@@ -1,83 +1,136 @@
-"""The page's Fit and Report buttons. Each runs the command in a process of its own, so the stream goes on."""
+"""The page's Fit, Report and Flash. Each runs the command in a process of its own, so the stream goes on."""
 
 import asyncio
 import os
+import re
 import shlex
 import sys
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, nullcontext
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from surefoot_host._base.errors import SurefootError
+from surefoot_host._reports.blocks import Verdict
+from surefoot_host._web import library
 from surefoot_host._web.recorder import Recorder, free_path
+from surefoot_host._web.watching import Watch
 
-_MOST_LISTED = 100
 _MOST_OUTPUT = 8000  # characters
+_WORDS = {  # while each command runs, and when it has
+    "fit": ("Fitting. This may take a minute.", "The fit is done."),
+    "replay": ("Making the report.", "The report is ready."),
+    "flash": ("Flashing. Leave the cable in.", "The flash is done."),
+}
 
 
 class Jobs:
-    def __init__(self, recorder: Recorder) -> None:
-        self.reports: list[Path] = []  # the only files that are ever served
-        self._recorder = recorder
-        self._profile: Path | None = None  # the latest that was fitted here
+    def __init__(self, recorder: Recorder, watch: Watch | None) -> None:
+        self._recorder, self._folder, self._watch = recorder, recorder.folder, watch
+        self._chosen: str | None = None  # "" for no profile
         self._task: asyncio.Task[None] | None = None
         self._job: dict[str, Any] | None = None
 
     def status(self) -> dict[str, Any]:
-        return {"folder": str(self._recorder.folder), "walks": self._walks(), "job": self._job}
+        return {
+            "folder": str(self._folder),
+            "walks": self._walks(),
+            "profiles": library.profiles(self._folder),
+            "profile": self._profile(),
+            "reports": library.reports(self._folder),
+            "job": self._job,
+        }
+
+    def choose(self, name: object) -> None:
+        if name not in ["", *library.profiles(self._folder)]:
+            raise SurefootError("That profile is no longer in the folder.")
+        self._chosen = str(name)
 
     def fit(self, names: object) -> None:
-        profile = free_path(self._recorder.folder, "profile", ".json")
-        self._start(["fit", "-o", str(profile)], names, profile.with_suffix(".html"), profile)
+        profile = free_path(self._folder, "profile", ".json")
+        self._start(["fit", "-o", _argument(profile), *self._ticked(names)], profile.with_suffix(".html"))
 
     def report(self, names: object) -> None:
-        report = free_path(self._recorder.folder, "report", ".html")
-        profile = ["--profile", str(self._profile)] if self._profile else []
-        self._start(["replay", *profile, "--report", str(report)], names, report, None)
+        report, name = free_path(self._folder, "report", ".html"), self._profile()
+        profile = ["--profile", _argument(self._folder / name)] if name else []
+        self._start(["replay", *profile, "--report", _argument(report), *self._ticked(names)], report)
+
+    def flash(self, name: object) -> None:
+        if name not in list(library.profiles(self._folder)):
+            raise SurefootError("Choose a profile first.")
+        if self._recorder.status()["recording"]:
+            raise SurefootError("Stop the recording first.")
+        if not self._watch:
+            raise SurefootError("There is no board to flash.")
+        command = ["flash", _argument(self._folder / str(name)), *self._watch.flash_options()]
+        self._start(command, None, self._watch.lent())
+
+    def _profile(self) -> str:
+        """The one that was chosen, or until then the newest that is of any use."""
+        profiles = library.profiles(self._folder)
+        if self._chosen is not None:
+            return self._chosen if self._chosen in profiles else ""
+        return next((name for name, one in profiles.items() if one["verdict"]["grade"] != "useless"), "")
 
     def _walks(self) -> list[str]:
-        """The finished recordings in the folder, the newest first."""
         unfinished = (self._recorder.status()["recording"] or {}).get("name")
-        ages = {}
-        for path in self._recorder.folder.glob("*.csv"):
-            with suppress(OSError):
-                ages[path.name] = -path.stat().st_mtime
-        return sorted(ages.keys() - {unfinished}, key=ages.__getitem__)[:_MOST_LISTED]
+        return [name for name in library.newest(self._folder, "*.csv") if name != unfinished]
 
-    def _start(self, command: list[str], names: object, report: Path, profile: Path | None) -> None:
-        if self._task and not self._task.done():
-            raise SurefootError("Wait for the fit or report that is under way.")
+    def _ticked(self, names: object) -> list[str]:
         walks = self._walks()
         if not isinstance(names, list) or not names or any(name not in walks for name in names):
             raise SurefootError("Tick one or more of the walks first.")
-        paths = [str(self._recorder.folder / name) for name in names]
-        command += [os.path.join(".", path) if path.startswith("-") else path for path in paths]
-        self._job = {
-            "command": shlex.join(["surefoot", *command]),
-            "running": True,
-            "output": "",
-            "link": None,
-        }
-        self._task = asyncio.create_task(self._run(self._job, command, report, profile))
+        return [_argument(self._folder / name) for name in names]
 
-    async def _run(self, job: dict[str, Any], command: list[str], report: Path, profile: Path | None) -> None:
-        process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-X", "utf8", "-m", "surefoot_host", *command),
-            stdin=asyncio.subprocess.DEVNULL,
-            stdout=asyncio.subprocess.PIPE if profile else asyncio.subprocess.DEVNULL,  # replay's is CSV
-            stderr=asyncio.subprocess.PIPE,
-        )
-        try:
-            results, warnings = await process.communicate()
-        finally:
-            if process.returncode is None:  # the page is closing down
-                process.terminate()
-                await process.wait()
-        job |= {
-            "running": False,
-            "output": ((results or b"") + warnings).decode(errors="replace")[:_MOST_OUTPUT],
-        }
-        if process.returncode == 0:
-            job["link"] = f"reports/{len(self.reports)}"
-            self.reports.append(report)
-            self._profile = profile or self._profile
+    def _start(
+        self, command: list[str], report: Path | None, port: AbstractAsyncContextManager[None] | None = None
+    ) -> None:
+        if self._task and not self._task.done():
+            raise SurefootError("Wait for the fit, report or flash that is under way.")
+        verdict = asdict(Verdict("", _WORDS[command[0]][0], []))
+        job = {"command": shlex.join(["surefoot", *command]), "running": True, "output": "", "link": None}
+        self._job = job = job | {"verdict": verdict}
+
+        async def run() -> None:
+            async with port or nullcontext():
+                succeeded, output = await _run(command)
+            job.update(running=False, output=output[:_MOST_OUTPUT])
+            job["link"] = f"reports/{quote(report.name)}" if report and succeeded else None
+            job["verdict"] = self._conclude(command[0], report) if succeeded else _failure(output)
+
+        self._task = asyncio.create_task(run())
+
+    def _conclude(self, verb: str, report: Path | None) -> dict[str, Any]:
+        """A new profile is chosen, unless it is useless."""
+        name = report.with_suffix(".json").name if report else ""
+        if fitted := library.profiles(self._folder).get(name):
+            if fitted["verdict"]["grade"] == "useless":
+                return dict(fitted["verdict"])
+            self._chosen = name
+        return asdict(Verdict("", _WORDS[verb][1], []))
+
+
+def _argument(path: Path) -> str:
+    return os.path.join(".", path) if str(path).startswith("-") else str(path)
+
+
+def _failure(output: str) -> dict[str, Any]:
+    error = re.search("^error: (.*)", output, re.MULTILINE)
+    return asdict(Verdict("useless", "That did not work.", [error[1] if error else "See the details."]))
+
+
+async def _run(command: list[str]) -> tuple[bool, str]:
+    process = await asyncio.create_subprocess_exec(
+        *(sys.executable, "-P", "-X", "utf8", "-m", "surefoot_host", *command),
+        stdin=asyncio.subprocess.DEVNULL,
+        stdout=asyncio.subprocess.DEVNULL if command[0] == "replay" else asyncio.subprocess.PIPE,  # it is CSV
+        stderr=asyncio.subprocess.PIPE,
+    )
+    try:
+        results, warnings = await process.communicate()
+    finally:
+        if process.returncode is None:  # the page is closing down
+            process.terminate()
+            await process.wait()
+    return process.returncode == 0, ((results or b"") + warnings).decode(errors="replace")

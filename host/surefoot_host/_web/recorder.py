@@ -16,12 +16,13 @@ from surefoot_host._recordings.reading.labels import label_value
 from surefoot_host._recordings.recording import TERRAINS
 
 _NAME = re.compile(r"\w[\w .+-]{0,79}")  # a file's name on any system, and never a path or an option
+_LONGEST_NAME_BYTES = 240  # disks allow 255, and a letter may take four
 _SIGNS = {"level": 0, "slope_up": 1, "slope_down": -1}
 
 
 def free_path(folder: Path, stem: str, suffix: str) -> Path:
     """A name with the time in it, which no file has."""
-    stem += datetime.now().strftime("-%Y-%m-%d-%H%M")
+    stem += datetime.now().strftime("-%Y-%m-%d-%H%M%S")
     paths = (folder / f"{stem}{f'-{copy}' * (copy > 1)}{suffix}" for copy in count(1))
     return next(path for path in paths if not path.exists())
 
@@ -32,7 +33,7 @@ class Recorder:
         self._lock = threading.RLock()
         self._file: WalkFile | None = None
         self._channels: Sequence[str] = ()
-        self._stem = "walk"
+        self._simulated = False
         self._slope_deg: float | None = None
         self._terrain: str | None = None
         self._lost_lines = self._lost_before = 0
@@ -40,7 +41,7 @@ class Recorder:
 
     def meet(self, channels: Sequence[str], simulated: bool) -> None:
         """No channels means no board."""
-        self._channels, self._stem = channels, "simulated" if simulated else "walk"
+        self._channels, self._simulated = channels, simulated
 
     def add(self, messages: Sequence[Message], lost_lines: int) -> None:
         with self._lock:
@@ -55,15 +56,19 @@ class Recorder:
     def start(self, name: object = "") -> None:
         if not isinstance(name, str) or (name and not _NAME.fullmatch(name)):
             raise SurefootError("A name may have up to 80 letters, digits, spaces and . + - _")
+        if len(name.encode()) > _LONGEST_NAME_BYTES:
+            raise SurefootError("That name is too long for a file. Choose a shorter one.")
         with self._lock:
             if self._file:
                 raise SurefootError(f"{self._file.path.name} is being recorded already.")
             if not self._channels:
                 raise SurefootError("There is no board with a sensor to record from.")
             path = self.folder / f"{name.removesuffix('.csv')}.csv"
-            path = path if name else free_path(self.folder, self._stem, ".csv")
+            path = (
+                path if name else free_path(self.folder, "simulated" if self._simulated else "walk", ".csv")
+            )
             refuse_existing(path)
-            self._file = WalkFile(path, self._channels, self._labels())
+            self._file = WalkFile(path, self._channels, self._labels(), self._simulated)
             self._lost_before, self._outcome = self._lost_lines, ""
 
     def stop(self) -> None:
@@ -71,6 +76,7 @@ class Recorder:
             file, self._file = self._file, None
             try:
                 if file:
+                    self._relabel(None, None)  # or the next walk would get this one's last label
                     walk = file.close()
                     self._conclude(f"Saved {walk}." if walk else "No reading came, so nothing was saved.")
             except SurefootError as error:
@@ -121,7 +127,9 @@ def _slope_deg(typed: str) -> float:
     try:
         return round(float(label_value("slope_deg", typed)[1]), 2)
     except ValueError as error:
-        raise SurefootError(f"That slope cannot be used: {error}.") from error
+        raise SurefootError(
+            "That is no slope that people walk. Type degrees, as in -3.5, or a grade, as in 8%."
+        ) from error
 
 
 def _agree(slope_deg: float | None, terrain: str | None) -> bool:

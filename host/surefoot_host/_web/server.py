@@ -10,10 +10,12 @@ from aiohttp import web
 
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._reports.markup import chart_script, static_text
+from surefoot_host._web import library
 from surefoot_host._web.access import Door
 from surefoot_host._web.feed import Feed
 from surefoot_host._web.jobs import Jobs
 from surefoot_host._web.recorder import Recorder
+from surefoot_host._web.watching import Watch
 
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
@@ -32,8 +34,8 @@ Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 
 class _Routes:
-    def __init__(self, feed: Feed, recorder: Recorder) -> None:
-        self._feed, self._recorder, self._jobs = feed, recorder, Jobs(recorder)
+    def __init__(self, feed: Feed, recorder: Recorder, watch: Watch | None) -> None:
+        self._feed, self._recorder, self._jobs = feed, recorder, Jobs(recorder, watch)
         self._files = {
             path.name: path.read_text("utf-8") for path in _STATIC.iterdir() if path.suffix in _TYPES
         }
@@ -45,6 +47,8 @@ class _Routes:
             "slope": recorder.label_slope,
             "fit": self._jobs.fit,
             "report": self._jobs.report,
+            "profile": self._jobs.choose,
+            "flash": self._jobs.flash,
         }
 
     def under(self, root: str) -> list[web.RouteDef]:
@@ -52,7 +56,7 @@ class _Routes:
             web.get(root + "news", self._news),
             web.get(root + "desk", self._desk),
             web.post(root + "desk/{action}", self._act),
-            web.get(root + "reports/{number:[0-9]{1,9}}", self._report),
+            web.get(root + "reports/{name}", self._report),
             web.get(root + "{name:[^/]*}", self._file),
         ]
 
@@ -70,7 +74,7 @@ class _Routes:
         return web.json_response(self._feed.news(request.query.get("run", ""), after))
 
     async def _desk(self, request: web.Request) -> web.Response:
-        return web.json_response(self._recorder.status() | self._jobs.status())
+        return web.json_response(self._recorder.status() | self._jobs.status() | self._feed.on_board())
 
     async def _act(self, request: web.Request) -> web.Response:
         if request.match_info["action"] not in self._actions:
@@ -88,11 +92,10 @@ class _Routes:
         return await self._desk(request)
 
     async def _report(self, request: web.Request) -> web.Response:
-        try:
-            text = self._jobs.reports[int(request.match_info["number"])].read_text("utf-8")
-        except (IndexError, OSError):
-            raise web.HTTPNotFound(text="That report is no longer there.") from None
-        return web.Response(text=text, content_type="text/html")
+        folder, name = self._recorder.folder, request.match_info["name"]
+        if not library.is_report(folder, name):
+            raise web.HTTPNotFound(text="That report is no longer there.")
+        return web.Response(body=(folder / name).read_bytes(), content_type="text/html", charset="utf-8")
 
 
 def _application(door: Door, routes: _Routes) -> web.Application:
@@ -112,9 +115,9 @@ def _application(door: Door, routes: _Routes) -> web.Application:
 
 
 @contextmanager
-def serving(door: Door, feed: Feed, recorder: Recorder) -> Iterator[None]:
+def serving(door: Door, feed: Feed, recorder: Recorder, watch: Watch | None = None) -> Iterator[None]:
     """Serves from a thread with its own event loop, so that this also works in a notebook."""
-    application = _application(door, _Routes(feed, recorder))
+    application = _application(door, _Routes(feed, recorder, watch))
     loop, stop = asyncio.new_event_loop(), asyncio.Event()
 
     async def serve() -> None:

@@ -1,8 +1,10 @@
 """Listening to the board for the page, and finding it again after a pulled cable."""
 
+import asyncio
 import math
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager, suppress
 from typing import TYPE_CHECKING
 
 from surefoot_host._base.errors import SurefootError
@@ -30,6 +32,7 @@ class Watch:
         self._board_s = 0.0
         self._lost_before = 0  # lines, in earlier sessions
         self._wearer: Walker | None = None
+        self._is_wanted = self._is_lent = False  # the port, by a flash
         self._connect()
 
     def run(self, seconds: float | None) -> None:
@@ -43,6 +46,22 @@ class Watch:
 
     def close(self) -> None:
         self._link.close()
+
+    def flash_options(self) -> list[str]:
+        if (self._port or "").partition(":")[0] == "ble":
+            raise SurefootError("A flash needs the USB cable, and this page reaches the board by Bluetooth.")
+        return ["--port", "twin" if is_twin(self._port) else self._port] if self._port else []
+
+    @asynccontextmanager
+    async def lent(self) -> AsyncIterator[None]:
+        """For the server's thread: the port is closed meanwhile, and opened again afterwards."""
+        self._is_lent, self._is_wanted = False, True
+        try:
+            while not self._is_lent:
+                await asyncio.sleep(0.05)
+            yield
+        finally:
+            self._is_wanted = False
 
     def _connect(self) -> None:
         self._session = session = self._link.enter_context(
@@ -65,6 +84,7 @@ class Watch:
                 ]
             if time.monotonic() >= end_s:
                 return
+            self._give_way()
             # The twin's clock runs only as it is read, and would race. A real board's is never ahead.
             ahead_s = session.transport.now_s() + lead_s - time.monotonic()
             time.sleep(max(ahead_s, 0.0))
@@ -74,6 +94,11 @@ class Watch:
         self._lose("The twin has come to the end of its recording.")
         while time.monotonic() < end_s:  # the page can still fit what was recorded
             time.sleep(_RETRY_S)
+            self._give_way()
+
+    def _give_way(self) -> None:
+        if self._is_wanted:
+            raise LinkLost("The board is being flashed.")
 
     def _pass_on(self, messages: list[Message], lost_lines: int) -> None:
         self._board_s = messages[-1].time_s if messages else self._board_s
@@ -91,9 +116,16 @@ class Watch:
     def _reconnect(self, end_s: float) -> None:
         while time.monotonic() < end_s:
             time.sleep(_RETRY_S)
+            if self._is_wanted:
+                self._is_lent = True
+                continue
             with suppress(SurefootError):
                 self._connect()
                 tell(f"{self._session.transport.name} is back.")
+                if self._is_lent:  # it was meant to restart, so that is no fault
+                    self._is_lent = False
+                    self._feed.carry_on()
+                    return
                 if self._session.hello_s < self._board_s:
                     self._pass_on([Restart(0.0)], self._lost_before)
                 self._pass_on([Fault(self._session.hello_s, "disconnected", 0, "")], self._lost_before)

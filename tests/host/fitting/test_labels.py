@@ -86,6 +86,6 @@ def test_a_good_fit_opens_with_its_use_and_the_command_that_flashes_it(cli, tmp_
     monkeypatch.chdir(tmp_path)
     save(only(walk(0, 15, channels=IMU, rate_hz=RATE_HZ), *IMU), "level.csv")
     lines = cli("fit", "level.csv", "-o", "my leg.json", "--no-report").out.splitlines()
-    assert lines[0].startswith("This profile is worth using for: the slope from the IMU")
-    assert lines[1].endswith("surefoot flash 'my leg.json'")
+    assert lines[0] == "This profile is worth using." and "the slope from the IMU" in lines[1]
+    assert lines[2].endswith("surefoot flash 'my leg.json'")
     assert load_profile("my leg.json")["validation"]["verdict"]["grade"] == "good"

@@ -1,7 +1,11 @@
 """The live page in a real browser."""
 
+import errno
 import re
+import subprocess
+import sys
 import threading
+import time
 from itertools import count
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -9,7 +13,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from surefoot import Stride
-from surefoot_host import read_recording
+from surefoot_host import load_profile, read_recording, save_profile
 from surefoot_host._board.live import scenes
 from surefoot_host._board.live.session import channels_of, connect
 from surefoot_host._firmware.messages import Fault, Reading, Report, State, StrideSeen
@@ -126,14 +130,119 @@ def test_a_walk_is_recorded_labelled_fitted_and_reported_from_the_page(serve, vi
     page.expect("#labels").to_have_text("Label: Uphill, +8.0°")
     page.click("#record-button")
     page.expect("#outcome").to_contain_text("Saved")
+    strides = re.search(r"(\d+) strides", page.inner_text("#outcome"))[1]
+    page.set_viewport_size({"width": 360, "height": 640})
     walk = read_recording("walks/my hill.csv")
     assert (set(walk.columns["slope_deg"]), set(walk.terrain)) == ({0, 5, 8}, {"level", "slope_up"})
 
     for button, command, title in [("#fit", "fit", "fit report"), ("#report", "--profile", "walk report")]:
         page.click(button)
         page.expect("#job").to_contain_text(command)
-        page.expect("#job").not_to_contain_text("Working", timeout=300_000)
+        page.expect("#job-verdict").to_be_in_viewport(ratio=1)
+        page.expect("#fit").to_be_enabled(timeout=300_000)
         assert page.is_visible("#job-link"), page.inner_text("#job")
         report = visit(site.address + page.get_attribute("#job-link", "href"))
         assert title in report.title() and "my hill.csv" in report.inner_text("body")
-    assert len(list(Path("walks").glob("profile-*.json"))) == 1
+    (profile,) = Path("walks").glob("profile-*.json")
+    assert page.input_value("#profile") == profile.name and "is worth using" in page.inner_text("#verdict")
+    assert profile.name in report.inner_text("body") and "are simulated" in report.inner_text("body")
+    assert f"Strides\n{strides}\n" in report.inner_text(".totals")
+
+
+def test_the_page_flashes_the_twin_and_shows_which_profile_it_has(visit):
+    for name, offset_deg in (("anna", 0.5), ("bert", 1)):
+        save_profile({"geometry": {"offset_deg": offset_deg}}, f"walks/{name}.json")
+    command = [sys.executable, "-m", "surefoot_host", "monitor", "--web", "--no-browser", "--port", "twin"]
+    with subprocess.Popen([*command, "--folder", "walks"], stdout=subprocess.PIPE, text=True) as monitor:
+        try:
+            page = visit(monitor.stdout.readline().strip(), width=360)
+            page.expect("#on-board").to_have_text("The board has no profile.")
+            page.select_option("#profile", "anna.json")
+            page.on("dialog", lambda warning: warning.accept())
+            page.tap("#flash")
+            page.expect("#on-board").to_have_text("The board has anna.json.")
+            page.expect("#faults").not_to_contain_text("restart")
+        finally:
+            monitor.terminate()
+    assert load_profile("surefoot-twin/profile.json")["geometry"] == {"offset_deg": 0.5}
+
+
+def test_a_double_tap_does_the_thing_once(walking, visit):
+    page = visit(walking.address, width=360)
+    page.tap("#record-button")
+    page.expect("#record-button").to_have_text("Stop")
+
+    def tap_twice(selector, answered):
+        """The second tap waits for the answer, but is stamped 0.2 s after the first."""
+        x, y = page.locator(selector).evaluate("e => (r => [r.x + 9, r.y + 9])(e.getBoundingClientRect())")
+        for _ in range(2):
+            for kind, points in (("touchStart", [{"x": x, "y": y}]), ("touchEnd", [])):
+                screen.send(
+                    "Input.dispatchTouchEvent",
+                    {"type": kind, "touchPoints": points, "timestamp": next(clock)},
+                )
+            answered()
+
+    screen, clock = page.context.new_cdp_session(page), count(time.time(), 0.1)
+    tap_twice("[value=slope_up]", lambda: page.expect("#labels").to_contain_text("Uphill"))
+    page.fill("#label-slope", "4")
+    tap_twice("#label button", lambda: page.expect("#label-slope").to_have_value(""))
+    page.wait_for_timeout(200)
+    assert page.inner_text("#labels") == "Label: Uphill, +4.0°"
+    tap_twice("#record-button", lambda: page.expect("#outcome").to_contain_text("Saved"))
+    page.wait_for_timeout(200)
+    assert len(list(Path("walks").iterdir())) == 1 and page.inner_text("#labels") == "No label"
+
+
+def test_on_a_phone_nothing_hides_the_error_the_timer_or_a_refusal(walking, visit):
+    page = visit(walking.address, width=360)
+    page.set_viewport_size({"width": 360, "height": 560})
+    page.expect("#slope-error").to_contain_text("0.4")
+    page.evaluate("document.querySelector('#slope-error').style.fontSize = '48px'")  # a phone's large text
+    page.expect("#slope-error").to_be_in_viewport(ratio=1)
+    page.fill("#name", "a/b")
+    page.press("#name", "Enter")
+    page.expect("#outcome.refused").to_contain_text("A name may have")
+    page.expect("#outcome").to_be_in_viewport(ratio=1)
+    walking.recorder.start("other")  # as another tab would, which ends the refusal
+    page.expect("#outcome").to_have_text("Writing other.csv")
+    walking.hear(Report(0, "status", {"now": ["imu-frozen"]}))
+    page.expect("#alert").to_be_visible()
+    page.locator("#badge").tap(trial=True, timeout=5000)  # which fails if something covers it
+
+
+def test_a_shared_page_on_a_busy_port_is_worked_by_keyboard_alone(serve, visit, monkeypatch):
+    monkeypatch.setattr(access, "network_addresses", lambda: ["127.0.0.1"])
+    monkeypatch.setattr(access, "USUAL_PORT", urlsplit(serve().address).port)
+    site = serve(share=True)
+    assert urlsplit(site.address).port != access.USUAL_PORT
+    page = visit(site.address)
+    page.expect("#labels").to_have_text("No label")
+    for key in ["Tab", *"keys", "Enter"]:
+        page.keyboard.press(key)
+    page.expect("#outcome").to_have_text("Writing keys.csv")
+    for key in ["Tab", "Tab", "Tab", "Space"]:  # past Stop and Level
+        page.keyboard.press(key)
+    page.expect("#labels").to_have_text("Label: Uphill")
+    site.hear(Reading(0, {"strain": 1}))
+    for key in ["Shift+Tab", "Shift+Tab", "Enter"]:
+        page.keyboard.press(key)
+    page.expect("#walks").to_have_text("keys.csv")
+
+
+def test_a_pulled_cable_and_then_a_full_disk_are_told_and_the_walk_is_kept(serve, visit, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    site = serve()
+    site.recorder.start("walk")
+    site.hear(Reading(0, {"strain": 1}))
+    page = visit(site.address)
+    site.feed.lose("Was the cable pulled?")
+    page.expect("#alert").to_have_text("Was the cable pulled?")
+    page.expect("#on-board").to_have_text("The board is not connected.")
+    page.expect("#record-button").to_have_text("Stop")
+    monkeypatch.setattr("os.fsync", full)
+    page.click("#record-button")
+    page.expect("#outcome.refused").to_contain_text("walk.csv was cut short: No space left")
+    page.expect("#walks").to_have_text("walk.csv")

@@ -3,6 +3,8 @@
 import csv
 import http.client
 import json
+import os
+import shutil
 import socket
 from pathlib import Path
 from types import SimpleNamespace
@@ -11,10 +13,11 @@ from urllib.parse import urlsplit
 import pytest
 
 from surefoot import Stride
-from surefoot_host import SurefootError, monitor, read_recording
+from surefoot_host import SurefootError, monitor, read_recording, save_profile
 from surefoot_host._board.live import scenes, session
 from surefoot_host._board.ports.transport import LinkLost
 from surefoot_host._firmware.messages import Fault, Reading, Restart, StrideSeen
+from surefoot_host._reports.markup import PAGE_START
 from surefoot_host._web import access, watching
 from surefoot_host._web.feed import KEPT_STRIDES, Feed
 from surefoot_host._web.recorder import Recorder
@@ -131,6 +134,43 @@ def test_labels_change_as_the_walk_goes_and_never_contradict_each_other(serve):
     assert json.loads(act(site, "stop")[1])["walks"] == ["hill.csv"]
 
 
+def test_a_new_recording_starts_without_the_last_ones_labels(serve):
+    site = serve()
+    for step in [("terrain", "level"), ("start", "a"), ("slope", "0"), ("stop",), ("start", "b")]:
+        act(site, *step)
+        site.hear(Reading(0, {"strain": 1}))
+    labels = [[(row["slope_deg"], row["terrain"]) for row in rows(f"walks/{name}.csv")] for name in "ab"]
+    assert labels == [[("", "level"), ("0", "level")], [("", "")]]
+
+
+def test_a_walk_whose_folder_is_deleted_is_said_to_be_lost(serve):
+    site = serve()
+    act(site, "start", "gone")
+    site.hear(Reading(0, {"strain": 1}))
+    shutil.rmtree("walks")
+    assert "gone.csv was lost" in json.loads(act(site, "stop")[1])["outcome"]
+
+
+def test_profiles_and_reports_outlast_a_run_and_a_bad_or_missing_profile_is_not_used(serve):
+    for age, (name, grade) in enumerate([("bad", "useless"), ("good", "good")]):
+        save_profile({"validation": {"verdict": {"grade": grade}}}, f"walks/{name}.json")
+        os.utime(f"walks/{name}.json", (9 - age, 9 - age))
+    Path("walks/wiring.json").write_text("{}")
+    Path("walks/mine.html").write_text("private")
+    for path in ("walks/old.html", "above.html"):
+        Path(path).write_text(PAGE_START + "the old walk")
+    site = serve()
+    desk = json.loads(call(site.address, "desk")[1])
+    assert (list(desk["profiles"]), desk["profile"]) == (["bad.json", "good.json"], "good.json")
+    assert desk["reports"] == ["old.html"] and "the old walk" in call(site.address, "reports/old.html")[1]
+    assert {call(site.address, f"reports/{name}")[0] for name in ("mine.html", "..%2Fabove.html")} == {404}
+    assert json.loads(act(site, "profile", "bad.json")[1])["profile"] == "bad.json"
+    act(site, "start", "walk")
+    assert act(site, "flash", "good.json") == (400, "Stop the recording first.")
+    Path("walks/bad.json").unlink()
+    assert json.loads(call(site.address, "desk")[1])["profile"] == ""
+
+
 def test_a_bad_request_is_explained_and_touches_nothing(serve):
     site = serve()
     Path("walks").mkdir()
@@ -139,15 +179,16 @@ def test_a_bad_request_is_explained_and_touches_nothing(serve):
         ("start", "old", "never overwritten"),
         ("start", "../out", "A name may have"),
         ("start", ["x"], "A name may have"),
-        ("slope", "steep", "must be a number"),
-        ("slope", "nan", "must be a number"),
-        ("slope", "400", "nobody walks"),
+        ("start", "\U00010400" * 80, "too long"),
+        *(("slope", typed, "Type degrees") for typed in ("steep", "nan", "400")),
+        ("profile", "../p.json", "no longer"),
+        ("flash", ["p.json"], "Choose a profile"),
         ("terrain", "=cmd", "not a terrain"),
         ("fit", [], "Tick"),
         ("report", ["../old.csv"], "Tick"),
     ]:
         status, text = act(site, action, value)
-        assert (status, cause in text) == (400, True), text
+        assert (status, cause in text) == (400, True) and "slope_deg" not in text, text
     assert {path.name: path.read_text() for path in Path().rglob("*.*")} == {"old.csv": "mine"}
 
 

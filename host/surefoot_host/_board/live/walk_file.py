@@ -97,6 +97,8 @@ class WalkFile:
                 os.fsync(self._file.fileno())
         except OSError as error:
             raise SurefootError(f"{self.path} was cut short: {error.strerror}.") from error
+        if not self.path.exists():
+            raise SurefootError(f"{self.path} was lost: it was deleted or moved during the recording.")
         if not self._seen:
             self.path.unlink()
             return None

@@ -8,7 +8,7 @@ import pytest
 
 from surefoot._sample import IMU_CHANNELS
 from surefoot_device._presets import preset
-from surefoot_host import read_recording, record
+from surefoot_host import read_recording, record, replay
 from surefoot_host._board.live import session
 from surefoot_host._board.live.stride_count import StrideCounter
 from surefoot_host._board.live.walk_file import WalkFile
@@ -143,9 +143,13 @@ def count(walk, names, sign=1):
     return counter.finish()
 
 
-@pytest.mark.parametrize(
-    "names", [("strain",), IMU_CHANNELS, ("heel_n", "toe_n"), ("force_n",), ("knee_deg",)]
-)
+@pytest.mark.parametrize("names", [IMU_CHANNELS, ("heel_n", "toe_n")])
+def test_strides_are_counted_as_a_replay_counts_them(names):
+    walk = only(simulate_walk([Leg(3, speed_mps=0), Leg(8), Leg(3, speed_mps=0), Leg(8, 5)]), *names)
+    assert count(walk, names) == len(list(replay(walk))) > 10
+
+
+@pytest.mark.parametrize("names", [("strain",), ("toe_n",), ("force_n",), ("knee_deg",)])
 @pytest.mark.parametrize(("sign", "leg"), [(1, Leg(20, -5, 0.5)), (-1, Leg(20, 5, 1.3))])
 def test_strides_are_counted_with_any_sensor_and_sign_but_not_while_standing(names, sign, leg):
     walker = Walker([Leg(8, speed_mps=0), leg, Leg(8, speed_mps=0)])
