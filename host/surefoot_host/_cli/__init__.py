@@ -1,5 +1,6 @@
 """The `surefoot` command. Each subcommand is a thin wrapper, and imports what is heavy only when run."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -44,6 +45,7 @@ def build_app() -> typer.Typer:
 
 
 def main(args: list[str] | None = None) -> None:
+    gc.set_threshold(200_000)  # with Python's own, a fit spends a second searching its libraries for garbage
     with warnings.catch_warnings():
         warnings.simplefilter("always", SurefootWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")

@@ -13,7 +13,7 @@ from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath, replacing
 from surefoot_host._board.live.recorder import PROTOCOL_SECONDS, PROTOCOL_SLOPES_DEG, PROTOCOL_SPEEDS_MPS
 from surefoot_host._fitting.fit import Fit, fit
-from surefoot_host._recordings.reading import read_recordings
+from surefoot_host._recordings.reading import read_recording, read_recordings
 from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._replay.results import Row, write_rows
 from surefoot_host._replay.run import replay
@@ -52,7 +52,9 @@ def demo(folder: StrPath = "surefoot-demo") -> str:
     by_strain = list(twin(_only(hill, "strain"), {"slope": {"strain": taught.profile["slope"]["strain"]}}))
 
     treadmill = _fit(_walk_the_protocol(root / "walks"), root / "profile.json")
-    fitted = list(twin(root / "hill.csv", treadmill.profile))
+    # The strides do not depend on the load cells, which would take most of the twin's time.
+    both = _only(read_recording(root / "hill.csv"), "strain", *IMU_CHANNELS)
+    fitted = list(twin(both, {name: part for name, part in treadmill.profile.items() if name != "knee"}))
     write_rows(fitted, "stride", root / "hill_strides.csv")
     return "\n".join(
         [

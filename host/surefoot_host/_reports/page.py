@@ -66,12 +66,17 @@ def _block(block: Block) -> Iterator[str]:
 
 def _image(plot: Plot) -> str:
     import matplotlib
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     drawing = io.BytesIO()
     with matplotlib.rc_context(_PLOT_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(9, plot.height_in), layout="constrained")
+        figure = Figure(figsize=(9, plot.height_in), dpi=72, layout=(layout := ConstrainedLayoutEngine()))
+        FigureCanvasSVG(figure)
         plot.draw(figure)
+        layout.execute(figure)
+        figure.set_layout_engine(None)  # or saving would draw it all twice
         figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
     encoded = base64.b64encode(drawing.getvalue()).decode()
     return f'<img alt="{escape(plot.title)}" src="data:image/svg+xml;base64,{encoded}">'
