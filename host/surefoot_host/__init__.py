@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from surefoot_host._recordings.video import track
     from surefoot_host._replay.inspection import inspect
     from surefoot_host._replay.run import replay
+    from surefoot_host._replay.summary import summary
     from surefoot_host._simulation.twin import twin
 
 __all__ = [
@@ -43,6 +44,7 @@ __all__ = [
     "run_tests",
     "save_profile",
     "sensors",
+    "summary",
     "track",
     "twin",
 ]
@@ -58,6 +60,7 @@ _HOMES = {
     "save_profile": "_base.profiles",
     "fit": "_fitting.fit",
     "replay": "_replay.run",
+    "summary": "_replay.summary",
     "demo": "_cli.demo",
     "twin": "_simulation.twin",
     "flash": "_board.install",

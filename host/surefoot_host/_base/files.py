@@ -46,6 +46,14 @@ def spreadsheet_text(text: str) -> str:
     return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] == "\t" else text
 
 
+def csv_cell(value: object) -> object:
+    if isinstance(value, float):
+        return round(value, 4)
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    return int(value) if isinstance(value, bool) else value
+
+
 def protect_inputs(output: StrPath, inputs: Iterable[object]) -> None:
     """Refuse to write over a file that is being read."""
     paths = [source for source in inputs if isinstance(source, str | os.PathLike) and os.path.exists(source)]

@@ -1,6 +1,7 @@
 """The `surefoot` command. Each subcommand is a thin wrapper, and imports what is heavy only when run."""
 
 import gc
+import io
 import os
 import pkgutil
 import sys
@@ -46,6 +47,8 @@ def build_app() -> typer.Typer:
 
 def main(args: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # with Python's own, a fit spends a second searching its libraries for garbage
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="replace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", SurefootWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")

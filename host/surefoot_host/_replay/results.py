@@ -9,7 +9,7 @@ from typing import Any
 
 from surefoot import Event, Stride
 from surefoot_host._base.errors import SurefootError, warn
-from surefoot_host._base.files import StrPath, keep_if_foreign, replacing, spreadsheet_text
+from surefoot_host._base.files import StrPath, csv_cell, keep_if_foreign, replacing
 from surefoot_host._recordings.reading import PartlyFailed
 
 Row = dict[str, Any]
@@ -101,7 +101,7 @@ def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> 
         writer.writerow(COLUMNS[per])
         try:
             for row in chain(first, rows):
-                writer.writerow([_cell(row[name]) for name in COLUMNS[per]])
+                writer.writerow([csv_cell(row[name]) for name in COLUMNS[per]])
         except PartlyFailed as error:  # the other files' rows are kept
             failed = error
         if output is not None:
@@ -110,11 +110,3 @@ def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> 
         raise failed
     if not first and per != "stride":  # a file without strides has been named already
         warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return round(value, 4)
-    if isinstance(value, str):
-        return spreadsheet_text(value)
-    return int(value) if isinstance(value, bool) else value

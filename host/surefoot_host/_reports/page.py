@@ -10,7 +10,7 @@ from surefoot_host._recordings.recording import Recording
 from surefoot_host._reports.blocks import Block, Plot, SectionFit, Table, Text, Verdict
 from surefoot_host._reports.markup import PAGE_START, note, page, simulated_warning, table
 
-__all__ = ["PAGE_START", "render"]
+__all__ = ["PAGE_START", "block_html", "render"]
 
 _PLOT_STYLE = {
     "font.size": 9,
@@ -40,7 +40,7 @@ def render(
     ]
     for number, fit in enumerate(fits):
         parts.append(f'<h2 id="part{number}">{escape(fit.title)}</h2><p>{escape(fit.verdict)}</p>')
-        parts.extend(piece for block in fit.blocks() for piece in _block(block))
+        parts.extend(piece for block in fit.blocks() for piece in block_html(block))
     rows = [[r.name, f"{r.time_s[-1] - r.time_s[0]:.0f}", " ".join(r.notes)] for r in recordings]
     parts += ["<h2>Recordings</h2>", table(["File", "Seconds", "Assumed or dropped"], rows)]
     return page(PAGE_START, "Surefoot fit report", parts)
@@ -53,7 +53,7 @@ def _verdict(number: int, fit: SectionFit) -> str:
     return f'<div class="verdict{kind}"><p>{title}: {escape(fit.verdict)}</p>{warnings}</div>'
 
 
-def _block(block: Block) -> Iterator[str]:
+def block_html(block: Block) -> Iterator[str]:
     if isinstance(block, Text):
         tag = "pre" if block.preformatted else "p"
         yield f"<{tag}>{escape(block.text)}</{tag}>"

@@ -104,8 +104,9 @@ TOOLS = (
     Tool("OpenSim", mark="^endheader", units=_SI),
     Tool(
         "APDM",
-        mark=r"^\W{0,9}Format=\d.*\nTime\W+Accelerometer",
+        mark=r"^\W{0,9}Format=\d.*\n\W*Time\W+Accelerometer",
         edits={
+            r'(?<!\d)"(?![-\d])| +(?=[,;\t])|(?<=[,;\t]) +': "",
             # A sensor's name stands three cells after its number, and the axes on a line of their own.
             rf"([,;\t]){_CELL}+\1{{3}}({_CELL}+)(?=.*\nTime\W+Acc)": r"\1\2\1\1\1",
             r"(Accelerometer|Gyroscope)([,;\t])\2\2": r"\1 X\2\1 Y\2\1 Z\2",
@@ -132,8 +133,8 @@ TOOLS = (
     ),
     Tool(
         "ROS",  # in sensor_msgs/Imu, the "linear" acceleration includes gravity
-        mark=r"^(?=.*angular_velocity[./_]x).*linear_acceleration[./_]x",
-        rename={r"^field\.|linear_(?=acceleration)": ""},
+        mark=r"^(?=.*angular.velocity[./_]x).*linear.acceleration[./_]x",
+        rename={r"^field\.|linear.(?=acceleration)": ""},
         time=r"(field\.)?header\Wstamp$|^__time",
         prefer="stamp",  # the sensor's time, and not that of the message's arrival
         units=_SI | {"time": "s or ns"},

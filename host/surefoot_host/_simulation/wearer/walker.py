@@ -102,7 +102,7 @@ class Walker:
         self._columns = {name: values[rows].copy() for name, values in imu.items()}
         self._columns["knee_deg"] = motion.knee_deg[rows] + rng.normal(0, 0.05, len(self.time_s))
         self._columns["ref_angle_deg"] = motion.shank_deg[rows].copy()
-        self.load_n = motion.load_n[rows].copy()
+        self.load_n, self.ankle_height_m = motion.load_n[rows].copy(), motion.ankle_y_m[rows].copy()
         self._bend_deg = -motion.level_shank_deg[rows]
 
     def _prepare_orthosis(self, variation: float, rng: np.random.Generator) -> None:

@@ -76,7 +76,7 @@ def test_refusals(refusal, content, words):
         ({"labels": {"slope_deg": "steep"}}, ["must be a number"]),
         ({"labels": {"slope_deg": 500}}, ["nobody walks"]),
         ({"labels": {"terrain": "stairs"}}, ["stairs_up"]),
-        ({"labels": {"shoe": 1}}, ["slope_deg, speed_mps, terrain"]),
+        ({"labels": {"shoe": 1}}, ["slope_deg, speed_mps, wedge_deg, terrain"]),
         ({"rate_hz": float("nan")}, ["--rate"]),
     ],
 )

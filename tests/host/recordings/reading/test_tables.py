@@ -198,6 +198,12 @@ def test_sensors_that_take_turns_are_told_apart_by_their_column(read, refusal, d
     assert not warned
 
 
+def test_one_garbled_name_is_no_second_sensor(read):
+    lines = [f"time_s,DeviceName,{PLAIN}", *rows(TIME_S, "WT901", ACC, GYRO)]
+    lines[2] = lines[2].replace("WT901", "W?901")
+    assert_is_the_walk(read(lines)[0])
+
+
 def test_a_switch_called_sensor_names_no_devices(read):
     assert_is_the_walk(read([f"time_s,sensor,{PLAIN}", *rows(TIME_S, COUNT // 50 % 2, ACC, GYRO)])[0])
 

@@ -99,6 +99,10 @@ def entries(path: str) -> list[Entry]:
                 found.append(_entry(number, row, header, roles))
             except ValueError as error:
                 raise notes.error(f"{error}.", number) from error
+    spellings: dict[tuple[str, str], str] = {}  # the first of each, so that "Off" and "off" are one condition
+    for entry in found:
+        for name, cell in entry.cells.items():
+            entry.cells[name] = spellings.setdefault((name, _folded(cell)), cell)
     if not found:
         raise notes.error("the manifest lists no files.")
     return found
@@ -109,6 +113,17 @@ def role_of(name: str) -> str:
     return _ROLES.get(names.squashed(name), meaning.channel if meaning else "")
 
 
+def _tidied(cell: str, role: str = "") -> str:
+    digits, unit = cells.number_and_unit(cell)
+    if role in FILE_LABELS and digits:
+        return f"{cells.plain_number(digits):g}{unit}"
+    return " ".join(unicodedata.normalize("NFKC", cells.readings(cell)[0]).split())
+
+
+def _folded(cell: str) -> str:
+    return _tidied(cell).casefold().rstrip(".")
+
+
 def _entry(number: int, row: list[str], header: list[str], roles: list[str]) -> Entry:
     if cells.filled_width(row) > len(header):
         raise ValueError("the row has more cells than the header; put a number with a comma in quotes")
@@ -117,13 +132,11 @@ def _entry(number: int, row: list[str], header: list[str], roles: list[str]) -> 
         raise ValueError(f"the row {quoted(', '.join(row))} names no file")
     labels = [given[role] for role in FILE_LABELS if role in given]
     values = dict(label_value(name, cell) for name, cell in labels if cell.lower() not in cells.NO_VALUE)
-    person = cells.readings(given["person"][1])[0] if "person" in given else ""
+    person = given["person"][1] if "person" in given else ""
     # One wearer typed in two ways would be validated as two people.
-    person = " ".join(unicodedata.normalize("NFKC", person).casefold().split()).rstrip(".")
+    person = _folded(person)
     own = zip(header, roles, row + [""] * len(header), strict=False)
     typed = {
-        cells.readings(name)[0]: cells.readings(cell)[0]
-        for name, role, cell in own
-        if name and role != "file"
+        cells.readings(name)[0]: _tidied(cell, role) for name, role, cell in own if name and role != "file"
     }
     return Entry(number, cells.readings(given["file"][1]), values, person, typed)

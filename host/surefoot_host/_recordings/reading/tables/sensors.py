@@ -69,15 +69,19 @@ def device_column(layout: Layout) -> int | None:
         tags = layout.sample_of(at) if _DEVICE.fullmatch(names.squashed(name)) else []
         take_turns = sum(a != b for a, b in pairwise(tags)) > len(tags) / 3
         are_names = take_turns or not any(map(is_value, tags))  # and not a switch's 0 and 1
-        if are_names and 1 < len(set(tags)) <= len(tags) / 8:
+        if are_names and len(_devices(tags)) > 1 and len(set(tags)) <= len(tags) / 8:
             shapes = Counter(tuple(map(bool, row)) for row in layout.sample)
             if max(shapes.values()) > 0.9 * len(layout.sample):  # else each has columns of its own
                 return at
     return None
 
 
+def _devices(tags: list[str]) -> list[str]:
+    return [tag for tag, count in Counter(tags).items() if count > 2]  # a rarer one is a garbled name
+
+
 def device_on_shank(tags: list[str], sensor: Sequence[str], notes: Notes) -> str:
-    owners = {words(device): device for device in dict.fromkeys(tags)}
+    owners = {words(device): device for device in _devices(tags)}
     owner = _picked(sensor, list(owners), notes)
     notes.note(f"only the rows of {_name(owner)} were read, as the shank's.")
     return owners[owner]
