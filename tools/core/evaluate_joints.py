@@ -38,8 +38,10 @@ WARM_UP_S, RECOVERY_S = 3.5, 3.0  # swings in these are not expected to be freed
 
 FAULTS = tuple(kind for kind in KINDS if kind.startswith(("imu", "i2c")))
 CASES = ("plain", *WALKING_MOVEMENTS, "stop_and_back", "back_down_ramp", *STANDING_MOVEMENTS, *FAULTS)
-# Few moments of a fault are dangerous, so the quick run takes a seed and a moment that have been.
+# Few moments of these are dangerous, so the quick run takes a seed and a moment that have been.
 TELLING = {
+    "step_back": (5, 0.451),
+    "shift_weight": (9, 0.792),
     "i2c-error": (20, 0.427),
     "imu-clipping": (29, 0.616),
     "imu-frozen": (16, 0.346),
