@@ -106,7 +106,7 @@ TOOLS = (
         "APDM",
         mark=r"^\W{0,9}Format=\d.*\n\W*Time\W+Accelerometer",
         edits={
-            r'(?<!\d)"(?![-\d])| +(?=[,;\t])|(?<=[,;\t]) +': "",
+            r'(?<![^,;\t\n])"([^",;\t\n]*)"| +(?=[,;\t])|(?<=[,;\t]) +': r"\1",  # quotes and padding
             # A sensor's name stands three cells after its number, and the axes on a line of their own.
             rf"([,;\t]){_CELL}+\1{{3}}({_CELL}+)(?=.*\nTime\W+Acc)": r"\1\2\1\1\1",
             r"(Accelerometer|Gyroscope)([,;\t])\2\2": r"\1 X\2\1 Y\2\1 Z\2",

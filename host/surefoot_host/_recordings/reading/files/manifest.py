@@ -117,11 +117,11 @@ def _tidied(cell: str, role: str = "") -> str:
     digits, unit = cells.number_and_unit(cell)
     if role in FILE_LABELS and digits:
         return f"{cells.plain_number(digits):g}{unit}"
-    return " ".join(unicodedata.normalize("NFKC", cells.readings(cell)[0]).split())
+    return " ".join(unicodedata.normalize("NFC", cells.readings(cell)[0]).split())
 
 
 def _folded(cell: str) -> str:
-    return _tidied(cell).casefold().rstrip(".")
+    return unicodedata.normalize("NFKC", _tidied(cell)).casefold().rstrip(".")
 
 
 def _entry(number: int, row: list[str], header: list[str], roles: list[str]) -> Entry:
