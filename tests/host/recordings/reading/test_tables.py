@@ -50,7 +50,7 @@ def test_one_message_lists_the_sensors_and_one_option_picks(read, refusal):
     [
         (("left_shank", "right_shank"), []),
         (("l_ankle", "r_ankle"), []),
-        (("left_foot", "right_foot"), ["--sensor", "left", "--sensor", "right"]),
+        (("l_foot", "r_foot"), ["--sensor", "left", "--sensor", "right"]),
     ],
 )
 def test_a_file_with_both_legs_gives_both(tmp_path, cli, legs, flags):

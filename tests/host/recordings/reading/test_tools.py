@@ -366,6 +366,11 @@ def test_an_opensim_table_needs_only_its_column(tmp_path):
     assert recording.time_s == pytest.approx(TIME_S) and recording.columns["strain"] == pytest.approx(STRAIN)
 
 
+def test_a_column_that_is_named_follows_its_own_clock(tmp_path):
+    path = save(tmp_path / "walk.csv", "X [s],EMG [V],X [s],Load [V]", rows(TIME_S / 9, "0", TIME_S, STRAIN))
+    assert read_recording(path, columns={"strain": "Load"}).time_s == pytest.approx(TIME_S)
+
+
 def test_a_named_sensor_is_also_picked_by_its_place(tmp_path):
     assert_is_the_walk(read_recording(apdm(tmp_path), sensor="2"))
 

@@ -48,10 +48,12 @@ def meanings(
         sensor = ()
     if not imus:
         group = next((headings[at].group for at in chosen.values() if at < len(headings)), "")
-        return _of_sensor(words(group), {}, headings, others) if group or layout.tool.time else plain
+        asked = {at: Meaning(one, names.unit_in_name(one, layout.name(at))) for one, at in chosen.items()}
+        own = {words(group): {at: one for at, one in asked.items() if one.channel in CHANNELS}}
+        return _of_sensor(words(group), own, headings, others) if group or layout.tool.time else plain
     if not sensor and chosen.keys() & IMU:
-        own = _imu_of_chosen(imus, chosen)
-        return plain if own is None else _of_sensor(own, imus, headings, others)
+        whose = _imu_of_chosen(imus, chosen)
+        return plain if whose is None else _of_sensor(whose, imus, headings, others)
     if not sensor and _is_plain(headings, plain):
         return _of_sensor((), {(): plain_imu}, headings, others) if layout.tool.time else plain
     if not sensor and has_others and plain == others and not any(_is(_SHANK, owner) for owner in imus):
@@ -153,6 +155,11 @@ def _name(owner: Words) -> str:
     return "_".join(owner) or "unnamed"
 
 
+def _terms(name: str) -> set[str]:
+    side, rest = names.side_of(name)
+    return {side, *rest} if side else {*words(name)}
+
+
 def _choices(owners: list[Words]) -> str:
     owners = sorted(owners, key=lambda owner: not _is(_SHANK, owner))
     options = ", ".join(f"--sensor {_name(owner)}" for owner in owners[:_MOST_CHOICES])
@@ -167,7 +174,7 @@ def _picked(sensors: Sequence[str], owners: list[Words], notes: Notes) -> Words:
     sensor, named = "".join(sensors[:1]), owners
     if sensor:
         exact = [owner for owner in owners if names.squashed(_name(owner)) == names.squashed(sensor)]
-        named = exact or [owner for owner in owners if {*words(sensor)} <= {*owner}]
+        named = exact or [owner for owner in owners if _terms(sensor) <= _terms(_name(owner))]
         if (
             not named
             and sensor.isdecimal()
