@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from surefoot_host._reports.words import OF_THE_SLOPE_ALONE, TERRAINS, reason_words
+from surefoot_host._reports.steady import is_sound
+from surefoot_host._reports.words import TERRAINS, reason_words
 
 _DRAWN = (
     *("start_s", "end_s", "slope_deg", "slope_smooth_deg", "slope_error_deg"),
@@ -32,7 +33,6 @@ class Ground:
         """What a page draws of one of `replay`'s strides, with the place where it ended."""
         drawn: dict[str, Any] = {name: rounded(row[name]) for name in _DRAWN}
         trusted = bool(row["slope_trusted"]) and drawn["slope_deg"] is not None
-        sound = drawn["stride_m"] is not None or row["reason"] in OF_THE_SLOPE_ALONE
         self.strides += 1
         if trusted:
             self._height_strides += math.sin(math.radians(row["slope_deg"]))
@@ -42,7 +42,7 @@ class Ground:
         return drawn | {
             "number": self.strides,
             "trusted": trusted,
-            "sound": sound,  # a proper stride, whatever is thought of its slope
+            "sound": is_sound(row),
             "why": "" if trusted else reason_words(row["reason"]),
             "terrain": row["terrain"] if row["terrain"] in TERRAINS else None,
             "distance_m": rounded(self.distance_m),

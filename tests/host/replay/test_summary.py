@@ -8,7 +8,7 @@ from html import unescape
 import numpy as np
 import pytest
 
-from surefoot_host import SurefootError, SurefootWarning, summary
+from surefoot_host import SurefootError, SurefootWarning, replay, summary
 from surefoot_host._reports.steady import steady
 from surefoot_host._simulation.wearer import Leg, Walker, simulate_walk
 from walks import IMU, save
@@ -125,6 +125,15 @@ def test_each_terrain_has_its_row_and_a_notebook_shows_them():
     speeds_mps = {row["terrain"]: row["speed_mps"] for row in table}
     assert speeds_mps == pytest.approx({"level": 1.3, "slope_up": 0.9}, rel=0.06)
     assert "<td>slope_up</td>" in unescape(table._repr_html_())
+
+
+def test_the_walks_report_agrees_with_the_summary(tmp_path):
+    route = [Leg(8, speed_mps=1.2), Leg(3, speed_mps=0), Leg(8, speed_mps=0.8)]
+    walk = imu_of(simulate_walk(route, rate_hz=60))
+    found = len(list(replay(walk, report=tmp_path / "walk.html")))
+    (row,), page = summary(walk), (tmp_path / "walk.html").read_text("utf-8")
+    assert f"leaves out {found - row['strides']} of {found}." in page
+    assert f"<td>Cadence (steps a minute)</td><td>{row['cadence_spm']:.1f}</td>" in page
 
 
 def test_a_bad_file_costs_the_others_nothing(folder, cli):

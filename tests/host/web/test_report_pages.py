@@ -126,7 +126,7 @@ def test_untrusted_strides_are_listed_and_kept_out_of_the_figures():
     path = report_of(rows)
     assert (totals(path)["Distance"], totals(path)["Slope trusted"]) == ("21 m", "80%")
     for line in (
-        ["Stride length (m)", "1.25", "0.05 (4.1%)", "0.07 (5.7%)"],
+        ["Stride length (m)", "1.25", "0.05 (4.3%)", "0.07 (5.7%)"],
         ["Cadence (steps a minute)", "100.0", "0.0 (0.0%)", "0.0 (0.0%)"],
         ["2", "Readings were missing", "gap"],
         ["5 to 6", "4.8 to 7.2", "Readings were missing"],

@@ -9,6 +9,7 @@ import numpy as np
 
 from surefoot_host._recordings.recording import Floats
 from surefoot_host._reports.ground import Ground, rounded
+from surefoot_host._reports.steady import steady
 from surefoot_host._reports.walk.trace import Trace
 from surefoot_host._reports.words import spaced
 
@@ -19,21 +20,14 @@ PHASE_ORDER = (
     *("loading_response", "initial_contact", "midstance", "preswing", "terminal_stance"),
     *("initial_swing", "terminal_swing", "swing"),
 )
-STOP_RATIO = 1.5  # a stride this much longer than its neighbours holds a stop
 FEWEST_FOR_A_CURVE = 5
-_NEIGHBOURS = 4  # on each side
 _CURVE_POINTS = 51
 
 
 def drawn_strides(trace: Trace, ground: Ground) -> list[Drawn]:
-    durations_s = np.array([row["duration_s"] for row in trace.strides])
     strides = []
-    for index, row in enumerate(trace.strides):
-        stride = ground.add(row)
-        usual_s = np.median(durations_s[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS + 1])
-        stride["steady"] = bool(
-            stride["sound"] and row["cadence_spm"] and row["duration_s"] < STOP_RATIO * usual_s
-        )
+    for row, counts in zip(trace.strides, steady(trace.strides), strict=True):
+        stride = ground.add(row) | {"steady": counts}
         slope_deg, speed_mps, terrain = trace.labels(row["start_s"], row["end_s"])
         stride |= {"label_deg": rounded(slope_deg), "label_mps": rounded(speed_mps), "label_terrain": terrain}
         strides.append(stride)

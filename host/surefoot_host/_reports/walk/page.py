@@ -18,6 +18,7 @@ from surefoot_host._recordings.reading.batch import PartlyFailed
 from surefoot_host._recordings.recording import Floats
 from surefoot_host._reports.ground import Ground
 from surefoot_host._reports.markup import chart_script, note, page, simulated_warning, static_text, table
+from surefoot_host._reports.steady import RULE
 from surefoot_host._reports.walk import figures
 from surefoot_host._reports.walk.figures import Drawn, known, steady_values
 from surefoot_host._reports.walk.trace import Trace
@@ -194,7 +195,7 @@ def _pace(strides: Sequence[Drawn]) -> list[str]:
     if any(each["label_mps"] is not None for each in strides) and any(each["speed_mps"] for each in strides):
         caption += " The line is the labelled speed."
     if left_out := sum(not each["steady"] for each in strides):
-        caption += f" Strides with a stop or a fault in them are left out: {left_out} of {len(strides)}."
+        caption += f" {RULE} That leaves out {left_out} of {len(strides)}."
     return [*charts, table(["", "Mean", "Variability", "From stride to stride"], rows), note(caption)]
 
 
