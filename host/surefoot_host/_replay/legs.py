@@ -16,6 +16,7 @@ from surefoot_host._recordings.reading import ReadOptions, read_recording
 from surefoot_host._recordings.reading.files.manifest import role_of
 from surefoot_host._recordings.reading.names import side_of
 from surefoot_host._recordings.reading.sources import Source
+from surefoot_host._recordings.reading.tables.sensors import AS_THE_SHANKS
 from surefoot_host._recordings.recording import TERRAINS, Floats, Recording
 from surefoot_host._replay.results import Row
 from surefoot_host._replay.run import replay
@@ -47,7 +48,7 @@ def legs_of(
 ) -> Iterator[Leg]:
     """One leg, or each of its terrains. Nothing if a manifest lists only the file's other leg."""
     recording = read_recording(source, **options)
-    if not (described := _described(source)):
+    if not (described := _described(source, recording)):
         return
     side, listing = described
     cells = {own_name(name, by_terrain): listing.get(name, "") for name in columns}
@@ -69,18 +70,22 @@ def legs_of(
             yield Leg(row, about, person, walk, bool(listing), len(own), recording.notes, typical)
 
 
-def _described(source: Source | Recording) -> tuple[str, dict[str, str]] | None:
+def _described(source: Source | Recording, recording: Recording) -> tuple[str, dict[str, str]] | None:
     """Its side, by its sensor, the manifest or its file's name; and its line of the manifest."""
     sensor, listings = (source.sensor, source.listings) if isinstance(source, Source) else ("", ())
-    worn = side_of(sensor)[0]
+    worn = side_of(sensor or "".join(note for note in recording.notes if note.endswith(AS_THE_SHANKS)))[0]
     lines = []
     for listing in listings or [{}]:
         typed = next((cell for name, cell in listing.items() if role_of(name) == "side"), "")
         side = side_of(typed)[0] or typed.casefold()
         if sensor and side and not (worn and side_of(typed)[0]):
             raise SurefootError(f"{source.name} holds both legs, so its side must be left, right or empty.")
-        if not sensor or side in ("", worn):
-            lines.append((worn or sensor or side or side_of(os.path.basename(source.name))[0], listing))
+        if not worn or side_of(typed)[0] in ("", worn):
+            lines.append((side or worn or sensor or side_of(os.path.basename(source.name))[0], listing))
+    if not lines and not sensor:
+        raise SurefootError(
+            f"{source.name}: its sensor is called {worn}, but the manifest says the other side."
+        )
     if len(lines) > 1:
         raise SurefootError(
             f"{source.name} is listed {len(lines)} times, with cells that differ. Keep one line."

@@ -111,6 +111,13 @@ def test_a_file_with_both_legs_gives_those_that_the_manifest_lists(folder):
     ]
 
 
+def test_a_side_that_the_sensors_name_contradicts_is_refused(folder):
+    assert summary("both.csv", sensor="right")[0]["side"] == "right"
+    (folder / "one.csv").write_text("file,side\nboth.csv,left")
+    with pytest.raises(SurefootError, match="called right, but the manifest"):
+        summary("one.csv", sensor="right")
+
+
 def test_legs_are_not_paired_by_guess(folder):
     (folder / "trials.csv").write_text("file,side\na.csv,left\nb.csv,right\nc.csv,right")
     with pytest.warns(SurefootWarning, match="which legs walked together"):

@@ -126,7 +126,8 @@ TOOLS = (
     Tool(
         "Delsys EMGworks",
         mark=r"^\W{0,9}X ?\[s\]\W*[,;\t]",
-        edits={r"(?<=[,;\t])(0(?:\.0+(?:e\+0+)?)?)([,;\t])\1(?=\2|$)": r"\2"},  # zeros pad slow channels
+        # Pairs of zeros pad the slower channels. Those of the first row are readings.
+        edits={r"(\[s\].*\n(?=\d).*)|(?<![^,;\t\n])(0(?:\.0+(?:e\+0+)?)?)([,;\t])\2(?=\3|$)": r"\1\3"},
         rename={r"\b(ACC|GYRO) ?\d*\.([XYZ])( \d+)?( \(IM\))?": r"\1 \2"},
         time=r"^X ?\[s\]",
         units={"time": "s", "acc": "g", "gyro": "deg/s"},

@@ -22,6 +22,7 @@ _ELSEWHERE = re.compile(
 )
 _DEVICE = re.compile("(device|sensor|imu|node)(id|name|tag|number|no)?|(mac)?address|mac")
 _MOST_CHOICES = 30
+AS_THE_SHANKS = "as the shank's."  # ends the note that names the sensor which was read
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def meanings(
         return others
     owner = _picked(sensor, list(imus), notes)
     if owner:
-        notes.note(f"the IMU called {_name(owner)} was read as the shank's.")
+        notes.note(f"the IMU called {_name(owner)} was read {AS_THE_SHANKS}")
     return _of_sensor(owner, imus, headings, others)
 
 
@@ -85,7 +86,7 @@ def _devices(tags: list[str]) -> list[str]:
 def device_on_shank(tags: list[str], sensor: Sequence[str], notes: Notes) -> str:
     owners = {words(device): device for device in _devices(tags)}
     owner = _picked(sensor, list(owners), notes)
-    notes.note(f"only the rows of {_name(owner)} were read, as the shank's.")
+    notes.note(f"only the rows of {_name(owner)} were read, {AS_THE_SHANKS}")
     return owners[owner]
 
 
