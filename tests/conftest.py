@@ -8,6 +8,14 @@ from surefoot_host._cli import main
 from tools.real_data import DATA
 
 
+@pytest.fixture(scope="session", autouse=True)
+def builds(tmp_path_factory):
+    """`flash` keeps its maps here, and not in the user's home."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SUREFOOT_BUILDS", str(tmp_path_factory.mktemp("builds")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real recordings, which are other people's and so are not in this repository."""

@@ -14,12 +14,17 @@ from surefoot_host._recordings.recording import samples
 
 SCRIPT = """
 import json
-from surefoot import Sample
-from surefoot._pipeline import Pipeline
-from surefoot_device._store import load_profile
+from surefoot import Pipeline, Sample, parse_profile
+
+def load_profile():
+    try:
+        with open("profile.json") as file:
+            return parse_profile(file.read())
+    except OSError:
+        return None
 
 def main():
-    pipeline, sample = Pipeline(load_profile("")), Sample()
+    pipeline, sample = Pipeline(load_profile()), Sample()
     with open("samples.txt") as file:
         names, watch = json.loads(file.readline())
         for row, line in enumerate(file):

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
+from surefoot_host._firmware.tracebacks import readable
 from tools.emulator.calls import BLOCK
 from tools.emulator.machine import FLASH, RAM
 
@@ -61,9 +62,12 @@ class Heap:
         module = self._qstrs.get(self._halfword(self.word(context + _NAMES)), "?")
         if kind in ("viper", "native"):  # machine code has no name but its key in a module or a class
             keys = self._words[np.flatnonzero(self._words == address) - 1]
-            return module, next((self._qstrs[key >> 3] for key in keys if self._is_qstr(key)), "?")
-        _, _, index, *_ = self._numbers(self.word(address + _CODE), 3)  # the signature and the sizes lead
-        return module, self._qstrs.get(self._halfword(self.word(context + _NAMES) + 2 * index), "?")
+            name = next((self._qstrs[key >> 3] for key in keys if self._is_qstr(key)), "?")
+            return "viper", readable(f"{module} name '{name}'").split("'")[1]
+        index, line = self._prelude(self.word(address + _CODE))
+        name = self._qstrs.get(self._halfword(self.word(context + _NAMES) + 2 * index), "?")
+        frame = readable(f'File "{module}", line {line}, in {name}')
+        return frame.split('"')[1].partition("/")[2] or module, frame.rpartition(" in ")[2]
 
     def contents(self) -> dict[int, str]:
         """What each object is, by its address."""
@@ -162,14 +166,32 @@ class Heap:
     def _is_qstr(self, word: int) -> bool:
         return word & 7 == _QSTR_TAG and word >> 3 in self._qstrs
 
-    def _numbers(self, address: int, count: int) -> list[int]:
-        """Seven bits to a byte, whose top bit says that more follow."""
-        numbers = [0]
-        for byte in self._read(address, 5 * count):
-            numbers[-1] = numbers[-1] << 7 | byte & 127
-            if byte < 128:
-                numbers.append(0)
-        return numbers
+    def _prelude(self, code: int) -> tuple[int, int]:
+        """The index of a function's name, and the line of its first statement (py/bc.h)."""
+        data = iter(self._read(code, 200))
+
+        def number() -> list[int]:
+            """Its bytes, whose top bit says that more follow."""
+            parts = [next(data)]
+            while parts[-1] & 128:
+                parts.append(next(data))
+            return parts
+
+        first, *more = number()
+        arguments = (first & 3) + sum((part & 4) + (part >> 3 & 1) << at for at, part in enumerate(more))
+        number()  # its sizes
+        index = reduce(lambda high, part: high << 7 | part & 127, number(), 0)
+        for _ in range(arguments):
+            number()
+        line = 1
+        for entry in data:  # each moves on by some bytes of code and some lines
+            skipped, lines = (
+                (entry & 15, entry << 4 & 0x700 | next(data)) if entry & 128 else (entry & 31, entry >> 5)
+            )
+            if skipped and line > 1:
+                break
+            line += lines
+        return index, line
 
     def _kind(self, address: int) -> str:
         return self._types.get(self.word(address), "")

@@ -5,50 +5,51 @@ from functools import partial
 import pytest
 
 from runtimes import REPOSITORY, run_script
+from surefoot_device._presets import preset
 from surefoot_host._board.install.testing import run_module
-from surefoot_host._firmware import sources
+from surefoot_host._firmware.building import build
+from surefoot_host._firmware.facts import Facts
+from surefoot_host._firmware.selection import firmware_files, script_files
 
 TESTS = {path.stem: path for path in (REPOSITORY / "tests" / "portable").glob("*.py")}
-PICO, PICO_2, ESP32 = 0x1306, 0x1F06, 0x2B06
-BYTECODE, ARMV6M = 0, 4
+PICO, PICO_2, ESP32, ESP32_C3 = 0x1306, 0x1F06, 0x2B06, 0x2F06
+BYTECODE, ARMV6M, XTENSAWIN, RV32IMC = 0, 4, 10, 11
 
 
 @pytest.mark.parametrize(
-    ("mpy_format", "free_ram_bytes", "marked", "viper"),
+    ("mpy_format", "plain", "processor"),
     [
-        (PICO, 235_000, ARMV6M, ARMV6M),
-        (PICO, 190_000, ARMV6M, ARMV6M),  # a Pico W
-        (PICO_2, 490_000, ARMV6M, ARMV6M),
-        (PICO, 50_000, BYTECODE, ARMV6M),
-        (PICO - 0x100, 235_000, BYTECODE, "source"),  # an older sub-version
-        (ESP32, 235_000, BYTECODE, "source"),
+        (PICO, False, ARMV6M),
+        (PICO_2, False, ARMV6M),
+        (ESP32, False, XTENSAWIN),
+        (ESP32_C3, False, RV32IMC),
+        (PICO, True, BYTECODE),
+        (PICO - 0x100, False, BYTECODE),  # an older sub-version
+        (0x2706, False, BYTECODE),  # an ESP8266
     ],
 )
-def test_machine_code_goes_to_a_known_processor_with_room(
-    tmp_path, mpy_format, free_ram_bytes, marked, viper
-):
-    function = b"def f(x):\n    return x\n"
-    texts = {
-        "marked": sources.NATIVE_MARK + b"\n" + function,
-        "plain": function,
-        "viper": b"@micropython.viper\n" + function,
+def test_machine_code_goes_to_a_known_processor(tmp_path, mpy_format, plain, processor):
+    (tmp_path / "fast.py").write_text("from words import viper\n@viper\ndef f(x: int) -> int:\n return x")
+    built = build({"fast": tmp_path / "fast.py"}, ["fast"], mpy_format, plain=plain)
+    assert built["fast.mpy"][2] >> 2 & 15 == processor
+
+
+@pytest.mark.parametrize("mpy_format", [PICO, ESP32, ESP32_C3])
+def test_the_firmware_compiles_to_machine_code_for_each_processor(mpy_format):
+    facts = Facts("micropython", "a board", 0, 0, mpy_format=mpy_format)
+    built = firmware_files(facts, preset("pico"), {})
+    assert all(path.endswith(".mpy") for path in built)
+    assert {data[2] >> 2 & 15 for data in built.values()} == {
+        BYTECODE,
+        4 if mpy_format == PICO else mpy_format >> 10,
     }
-    for name, text in texts.items():
-        (tmp_path / f"{name}.py").write_bytes(text)
-    built = sources.build({name: tmp_path / f"{name}.py" for name in texts}, mpy_format, free_ram_bytes)
-    processors = [data[2] >> 2 if path.endswith(".mpy") else "source" for path, data in built.items()]
-    assert processors == [marked, BYTECODE, viper]
-
-
-def test_every_module_compiles_for_a_pico():
-    assert all(path.endswith(".mpy") for path in sources.build(sources.all_modules(), PICO, 10**6))
 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("built")
     mpy_format = int(run_script("native", "import sys; print(sys.implementation._mpy)"))
-    for path, data in sources.build(sources.all_modules() | TESTS, mpy_format, 10**7).items():
+    for path, data in script_files(TESTS, mpy_format).items():
         assert path.endswith(".mpy")
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_bytes(data)

@@ -1,7 +1,6 @@
 """What a board is given to run, and reading its answer."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,9 @@ from typing import Any
 from surefoot_device._link import lines
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.profiles import Profile
-from surefoot_host._firmware import sources
 from surefoot_host._firmware.facts import Facts
-from surefoot_host._firmware.selection import needed_modules
+from surefoot_host._firmware.selection import firmware_files
+from surefoot_host._firmware.tracebacks import readable
 from surefoot_host._firmware.wirings import Wiring
 
 _MARK = "figures: "
@@ -20,7 +19,6 @@ _ON_BOARD = {
     f"bench_{name}": Path(__file__).with_name("on_board") / f"{name}.py"
     for name in ("live", "stages", "textbook")
 }
-_TEXTBOOK_KERNELS = ("surefoot._fast.shape_", "surefoot._fast.strapdown_")
 _SCRIPT = """
 import json, sys
 sys.path.insert(0, {folder!r})
@@ -64,13 +62,7 @@ def script(folder: str, trial: Trial, drive: bool = False) -> str:
 
 def code_files(folder: str, facts: Facts, wiring: Wiring, profile: Profile, plain: bool) -> dict[str, bytes]:
     """What `flash` would copy, and the benchmark, by their paths in `folder`."""
-    known: Mapping[str, Path] = sources.all_modules() | _ON_BOARD
-    modules = needed_modules(facts, wiring, profile)
-    roots = [*_ON_BOARD, *(name for name in known if name.startswith(_TEXTBOOK_KERNELS))]
-    modules |= {name: known[name] for name in sources.imported_by(roots, known, ["surefoot_device"])}
-    if plain:
-        modules = {name: path for name, path in modules.items() if not name.endswith(("_viper", "_ulab"))}
-    built = sources.build(modules, facts.mpy_format, None if plain else facts.free_ram_bytes)
+    built = firmware_files(facts, wiring, profile, _ON_BOARD, plain)
     return {f"{folder}/{path}": data for path, data in built.items()}
 
 
@@ -79,4 +71,4 @@ def figures_in(output: str) -> dict[str, Any]:
         if line.startswith(_MARK):
             return dict(json.loads(line.removeprefix(_MARK)))
     said = "\n".join(line for line in output.splitlines() if not line.startswith(lines.MARK.decode()))
-    raise SurefootError(f"The benchmark stopped on the board:\n{said.strip()}")
+    raise SurefootError(f"The benchmark stopped on the board:\n{readable(said.strip())}")

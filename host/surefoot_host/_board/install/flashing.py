@@ -17,6 +17,7 @@ from surefoot_host._board.install.plan import (
     CHECKS_DRAFT,
     LESS_MEMORY,
     PROFILE_DRAFT,
+    NoRoom,
     Plan,
     Wishes,
     make_plan,
@@ -33,7 +34,9 @@ from surefoot_host._board.install.targets import (
 from surefoot_host._board.ports.finding import TWIN, TWIN_FOLDER, find_port_or_drive, port_of_drive
 from surefoot_host._board.ports.keys import keep_key, keys_path
 from surefoot_host._board.ports.repl import BoardLost, BoardRaised
+from surefoot_host._firmware.building import processor_of
 from surefoot_host._firmware.facts import LEAST_FREE_BYTES
+from surefoot_host._firmware.tracebacks import keep_maps
 from surefoot_host._firmware.wirings import cautions, is_preset, load_wiring
 from surefoot_host._fitting.slope.validation import warn_of_doubts
 
@@ -131,13 +134,27 @@ def _flash_through(port: str, drive: Path | None, wishes: Wishes) -> Flashed:
 
 def _flash_and_start(board: Board, wishes: Wishes) -> Flashed:
     try:
-        plan = make_plan(board, wishes)
-        flashed = _flash(board, board.repl.port, plan)
+        try:
+            return _flash_once(board, wishes)
+        except NoRoom:
+            if not processor_of(board.facts.mpy_format):
+                raise
+        board.repl.interrupt()
+        board.reset()
+        flashed = _flash_once(board, replace(wishes, plain=True))
     except BoardLost:
         raise
     except SurefootError:
+        board.repl.interrupt()
         board.restart()  # with what it had before, or to say that the flash is unfinished
         raise
+    warn("the board has no room for machine code, so it got bytecode, which is several times slower.")
+    return flashed
+
+
+def _flash_once(board: Board, wishes: Wishes) -> Flashed:
+    plan = make_plan(board, wishes)
+    flashed = _flash(board, board.repl.port, plan)
     board.restart()
     return flashed if plan.runs_own_program else replace(flashed, stopped_by=_watch_start(board))
 
@@ -146,7 +163,7 @@ def _watch_start(board: Board) -> str:
     """Only the real start shows whether the memory lasts, and whether the board takes the wiring's pins."""
     said = board.repl.listen(rb"SF\d \d|>>> |Code done running|type release", _STARTING_S)
     if "MemoryError" in said:
-        raise SurefootError(f"all was copied, but the board runs out of memory as it starts. {LESS_MEMORY}")
+        raise NoRoom(f"all was copied, but the board runs out of memory as it starts. {LESS_MEMORY}")
     if refusal := re.search(r"surefoot: (.* cannot be used: [^\r\n]*)", said):
         raise SurefootError(f"all was copied, but the board does not start. Its {refusal[1]}.")
     errors = re.findall(r"\w+Error[^\r\n\x1b]*", said)
@@ -158,6 +175,7 @@ def _flash(target: Target, port: str, plan: Plan) -> Flashed:
         warn(caution)
     if plan.key:  # first, so that no board has a key that nobody knows
         keep_key(plan.key, f"{plan.wiring['bluetooth']}, {target.facts.machine}, {time.strftime('%Y-%m-%d')}")
+    keep_maps(plan.changes)
     copy_verified(target, plan.backups)
     if plan.changes or plan.removals:
         target.write(_store.UNFINISHED, b"")
@@ -173,7 +191,8 @@ def _flash(target: Target, port: str, plan: Plan) -> Flashed:
         remove(target, [PROFILE_DRAFT, CHECKS_DRAFT])
         stopped = fingerprints(target, [_store.UNFINISHED])
         state = "will not run until a flash succeeds" if stopped else "keeps the profile that it had"
-        raise SurefootError(f"{error} The board {state}.") from error
+        kind = NoRoom if isinstance(error, NoRoom) else SurefootError
+        raise kind(f"{error} The board {state}.") from error
     remove(target, [PROFILE_DRAFT, CHECKS_DRAFT, _store.UNFINISHED])
     return Flashed(
         port=port,
@@ -196,11 +215,11 @@ def _try_and_commit(target: Target, plan: Plan) -> tuple[float, ...]:
         target.reset()
         firmware = plan.firmware if isinstance(target, Board) else []
         draft = PROFILE_DRAFT if plan.drafts else None
-        free_bytes = target.run(trial, "try_loading", draft, firmware, plan.starts_radio)
+        free_bytes = target.run(
+            trial, "try_loading", draft, firmware, plan.starts_radio, "imu" in plan.wiring
+        )
         if free_bytes is not None and free_bytes < LEAST_FREE_BYTES:
-            raise SurefootError(
-                f"the board would have only {free_bytes // 1000} kB of memory free. {LESS_MEMORY}"
-            )
+            raise NoRoom(f"the board would have only {free_bytes // 1000} kB of memory free. {LESS_MEMORY}")
         for path, expected_deg in plan.known_deg.items():
             target.reset()
             got_deg = target.run(trial, "try_known_strides", PROFILE_DRAFT, path)
@@ -209,7 +228,7 @@ def _try_and_commit(target: Target, plan: Plan) -> tuple[float, ...]:
             target.reset()
             target.call(trial, "commit_profile", PROFILE_DRAFT)
     except BoardRaised as error:
-        if "MemoryError" in error.traceback:
-            raise SurefootError(f"the board ran out of memory. {LESS_MEMORY}") from error
+        if re.search("MemoryError|native code|mpy arch", error.traceback):
+            raise NoRoom(f"the board ran out of memory. {LESS_MEMORY}") from error
         raise SurefootError(f"the firmware failed on the board:\n{error.traceback}\n") from error
     return tuple(errors_deg)

@@ -4,7 +4,7 @@ import itertools
 import json
 import secrets
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from surefoot import ProfileError, parse_profile
 from surefoot_device import _store
@@ -13,12 +13,18 @@ from surefoot_device._presets import preset, preset_for, suited_preset
 from surefoot_device._store import WiringError
 from surefoot_host._base.errors import SurefootError, warn
 from surefoot_host._base.profiles import Profile, board_sections, profile_text
-from surefoot_host._board.install.on_board import files
+from surefoot_host._board.install.on_board import files, trial
 from surefoot_host._board.install.suitability import check_runtime, check_wiring_suits
-from surefoot_host._board.install.targets import Target, check_disk, fingerprint, fingerprints
+from surefoot_host._board.install.targets import (
+    INSTALLED_TRIAL,
+    Target,
+    check_disk,
+    fingerprint,
+    fingerprints,
+)
 from surefoot_host._firmware import sources
 from surefoot_host._firmware.facts import LEAST_FREE_BYTES
-from surefoot_host._firmware.selection import needed_modules
+from surefoot_host._firmware.selection import firmware_files
 from surefoot_host._firmware.wirings import Wiring, checked_wiring, wiring_bytes
 
 PROFILE_DRAFT = "profile.part"
@@ -30,11 +36,27 @@ LESS_MEMORY = (
 _LIBRARIES = [f"lib/{package}" for package in sources.PACKAGES]
 _SHADOWS = [package + ending for package in sources.PACKAGES for ending in ("", ".py", ".mpy")]
 _ENTRY_POINTS = {"micropython": "main.py", "circuitpython": "code.py"}
-# Parsing holds a profile's text and its numbers at once. The numbers stay while the code loads.
-_RAM_PER_PARSED_BYTE, _RAM_PER_LOADED_BYTE = 3, 1.3
+# Parsing holds a profile's text, its numbers and a third of the code. The numbers stay while the rest loads.
+_RAM_PER_PARSED_BYTE, _RAM_PER_LOADED_BYTE = 4, 1.3
+_RAM_PER_COMPILED_BYTE, _RAM_PER_SOURCE_BYTE = 1.3, 0.54
 _CIRCUITPYTHON_EXTRA_BYTES = 6000  # beside MicroPython, on the emulated Pico
 # Modules that the firmware holds only while it starts, or only if asked or if a chip is found.
-_PASSING = ("._boot", "._outputs", "._presets", "._start", "._wiring", "._link.log", ".lsm6ds", ".hx711_pins")
+_PASSING = (
+    "._trial",
+    "._known",
+    "._boot",
+    "._outputs",
+    "._presets",
+    "._start",
+    "._wiring",
+    "._link.log",
+    ".lsm6ds",
+    ".hx711_pins",
+)
+
+
+class NoRoom(SurefootError):
+    """In the board's memory."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +64,7 @@ class Wishes:
     profile: Profile | None = None
     wiring: Wiring | str | None = None  # a string names a preset
     new_key: bool = False
+    plain: bool = False  # no machine code
 
 
 @dataclass
@@ -87,7 +110,7 @@ class _Planner:
         plan.has_profile = profile is not None
         if self._gets_code:
             self._settle_radio(wiring, wishes.new_key)
-            self._settle_code(wiring, profile or {})
+            self._settle_code(wiring, profile or {}, wishes.plain)
             self._settle_entry_point(_ENTRY_POINTS[self._facts.runtime])
         if wishes.new_key and plan.key is None:
             raise SurefootError(
@@ -168,25 +191,24 @@ class _Planner:
                 )
         return profile
 
-    def _settle_code(self, wiring: Wiring, profile: Profile) -> None:
+    def _settle_code(self, wiring: Wiring, profile: Profile, plain: bool) -> None:
         if shadows := fingerprints(self._target, _SHADOWS):
             name = min(shadows).partition("/")[0]
             raise SurefootError(
                 f"`{name}` on the board would be imported in place of lib/: rename or remove it."
             )
-        modules = needed_modules(self._facts, wiring, profile)
-        built = sources.build(modules, self._facts.mpy_format, self._free_ram_bytes)
-        code = {f"lib/{path}": data for path, data in built.items()}
-        self._check_ram(profile, sources.loaded_bytes(code))
-        self._plan.firmware = [
-            name for name in modules if name.startswith("surefoot_device.") and not name.endswith(_PASSING)
-        ]
+        built = firmware_files(self._facts, wiring, profile, {INSTALLED_TRIAL: Path(trial.__file__)}, plain)
+        staying = {path: data for path, data in built.items() if not _module_at(path).endswith(_PASSING)}
+        self._check_ram(profile, _loaded_bytes(staying))
+        self._plan.firmware = [_module_at(path) for path in staying if path.startswith("surefoot_device/")]
+        # The firmware first, since it rests the joints and says that a flash is unfinished.
+        code = {f"lib/{path}": built[path] for path in sorted(built, reverse=True)}
         present = fingerprints(self._target, _LIBRARIES)
         self._present |= present
-        self._plan.removals += sorted(present.keys() - code.keys())
-        self._plan.changes |= {
-            path: data for path, data in code.items() if present.get(path) != fingerprint(data)
-        }
+        changes = {path: data for path, data in code.items() if present.get(path) != fingerprint(data)}
+        # Files of two builds must never meet, since one name means different things in each.
+        self._plan.removals += sorted(path for path in present if path in changes or path not in code)
+        self._plan.changes |= changes
 
     def _settle_entry_point(self, name: str) -> None:
         if name == "code.py" and (rival := self._read("code.txt")) is not None:  # CircuitPython prefers it
@@ -216,13 +238,14 @@ class _Planner:
         """An estimate, so that the board is left as it is. Loading it on the board is the real test."""
         profile_bytes = len(_board_text(profile))
         needed_bytes = LEAST_FREE_BYTES + max(
-            _RAM_PER_PARSED_BYTE * profile_bytes, code_bytes + round(_RAM_PER_LOADED_BYTE * profile_bytes)
+            code_bytes // 3 + _RAM_PER_PARSED_BYTE * profile_bytes,
+            code_bytes + round(_RAM_PER_LOADED_BYTE * profile_bytes),
         )
         if self._facts.runtime == "circuitpython":
             needed_bytes += _CIRCUITPYTHON_EXTRA_BYTES
         free_bytes = self._free_ram_bytes
         if free_bytes is not None and needed_bytes > free_bytes:
-            raise SurefootError(
+            raise NoRoom(
                 f"the board has {free_bytes // 1000} kB of memory free, and this needs about "
                 f"{needed_bytes // 1000} kB (the profile is {profile_bytes // 1000} kB). "
                 "Nothing was changed. " + LESS_MEMORY
@@ -234,11 +257,24 @@ class _Planner:
             len(data) for group in (plan.backups, plan.changes, plan.drafts) for data in group.values()
         ]
         written += 2 * [len(plan.drafts.get(PROFILE_DRAFT, b""))]  # the profile proper, and its spare
-        freed = [self._present[path][0] for path in [*plan.removals, *plan.changes] if path in self._present]
+        freed = [self._present[path][0] for path in {*plan.removals, *plan.changes} if path in self._present]
         check_disk(self._facts, written, freed)
 
     def _read(self, name: str) -> bytes | None:
         return self._target.read(name) if name in self._present else None
+
+
+def _module_at(path: str) -> str:
+    return path.rpartition(".")[0].removesuffix("/__init__").replace("/", ".")
+
+
+def _loaded_bytes(code: dict[str, bytes]) -> int:
+    return round(
+        sum(
+            len(data) * (_RAM_PER_SOURCE_BYTE if path.endswith(".py") else _RAM_PER_COMPILED_BYTE)
+            for path, data in code.items()
+        )
+    )
 
 
 def _board_text(profile: Profile) -> bytes:

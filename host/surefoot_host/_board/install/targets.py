@@ -14,11 +14,12 @@ from typing import Any
 
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.progress import progress
-from surefoot_host._board.install.on_board import files
+from surefoot_host._board.install.on_board import files, trial
 from surefoot_host._board.ports.finding import CIRCUITPYTHON_BANNER, banner_of, drive_with
 from surefoot_host._board.ports.repl import Repl, open_repl
 from surefoot_host._firmware.facts import Facts, circuitpython_format
 
+INSTALLED_TRIAL = "surefoot_device._trial"
 Fingerprint = tuple[int, int]  # size and CRC-32
 # For a CircuitPython board that cannot be asked: the most memory that its chip leaves to Python.
 _MOST_FREE_RAM_BYTES = {"rp2040": 169_000, "nrf52840": 192_000, "samd21": 32_000}
@@ -85,7 +86,10 @@ class Board:
 
     def _send(self, module: ModuleType) -> None:
         if module not in self._sent:
-            self.repl.run(inspect.getsource(module))
+            # The trial uses private names, so it is linked and installed with the firmware.
+            self.repl.run(
+                f"from {INSTALLED_TRIAL} import *" if module is trial else inspect.getsource(module)
+            )
             self._sent.add(module)
 
 

@@ -18,6 +18,8 @@ from surefoot_host._board.ports.finding import TWIN, find_port
 from surefoot_host._board.ports.repl import BoardRaised
 from surefoot_host._firmware import sources
 from surefoot_host._firmware.facts import Facts
+from surefoot_host._firmware.selection import script_files
+from surefoot_host._firmware.tracebacks import readable
 
 _BOARD_FOLDER = "surefoot-test.part"
 _FIND_TESTS = f"import sys\nsys.path.insert(0, {_BOARD_FOLDER!r})\n"
@@ -59,7 +61,7 @@ def run_module(name: str, run: Callable[[str], str]) -> list[Outcome]:
     """One module's tests. `run` runs code in a fresh interpreter, and returns what it printed."""
     lines = run(f"{inspect.getsource(runner)}\nrun_module({name!r})\n").splitlines()
     reports = [json.loads(line.removeprefix(runner.MARK)) for line in lines if line.startswith(runner.MARK)]
-    outcomes = [Outcome(f"{name}::{test}", failure) for test, failure in reports]
+    outcomes = [Outcome(f"{name}::{test}", readable(failure)) for test, failure in reports]
     return outcomes or [Outcome(name, "it holds no test")]
 
 
@@ -89,10 +91,7 @@ def _run_here(folder: Path, code: str) -> str:
 
 
 def _test_files(facts: Facts, folder: Path) -> dict[str, bytes]:
-    tests = {path.stem: path for path in folder.glob("*.py")}
-    modules = sources.all_modules() | tests
-    needed = {name: modules[name] for name in sources.imported_by(tests, modules)}
-    built = sources.build(needed, facts.mpy_format, facts.free_ram_bytes)
+    built = script_files({path.stem: path for path in folder.glob("*.py")}, facts.mpy_format)
     return {f"{_BOARD_FOLDER}/{path}": data for path, data in built.items()}
 
 

@@ -12,6 +12,7 @@ from surefoot_host._board.ports.opening import open_transport
 from surefoot_host._board.ports.transport import LinkLost, Scene, Transport, TwinEnded
 from surefoot_host._firmware.decoder import Decoder, request
 from surefoot_host._firmware.messages import Message, Report
+from surefoot_host._firmware.tracebacks import readable
 
 ASK_AGAIN_S = 1.5  # a board that is being listened to says something every second
 _START_PATIENCE_S = 12.0  # a board that has just been reset may have to compile its code
@@ -125,7 +126,7 @@ class Session:
 
     def _last_words(self) -> str:
         said = [line for line in self.decoder.other_text if not line.startswith(">>>")][-6:]
-        return " It said:\n  " + "\n  ".join(said) if said else ""
+        return " It said:\n  " + readable("\n  ".join(said)) if said else ""
 
 
 @contextmanager

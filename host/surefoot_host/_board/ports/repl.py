@@ -14,6 +14,7 @@ from mpremote.transport_serial import SerialTransport
 
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._board.ports.serial_port import close_without_reset
+from surefoot_host._firmware.tracebacks import readable
 
 _CHUNK_BYTES = 1024
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
@@ -28,7 +29,7 @@ class BoardRaised(SurefootError):
     """Code on the board raised an exception."""
 
     def __init__(self, traceback: str) -> None:
-        self.traceback = traceback.strip()
+        self.traceback = readable(traceback.strip())
         super().__init__(f"the board reported {self.traceback.splitlines()[-1]}")
 
 
@@ -68,7 +69,7 @@ class Repl:
         with self._talking():
             while not re.search(ending, said) and time.monotonic() < end_s:
                 said += self._transport.read_until(1, b"\n", timeout=0.2, timeout_overall=1)
-        return said.decode(errors="replace")
+        return readable(said.decode(errors="replace"))
 
     def run(self, code: str, silence_s: float = 120) -> str:
         """What `code` prints. The board counts as lost once it has printed nothing for `silence_s`."""

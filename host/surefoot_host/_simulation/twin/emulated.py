@@ -9,7 +9,7 @@ from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.profiles import Profile, board_sections, profile_text
 from surefoot_host._firmware import sources
-from surefoot_host._firmware.selection import needed_modules
+from surefoot_host._firmware.selection import firmware_files
 from surefoot_host._firmware.wirings import Wiring, wiring_bytes
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._simulation.chips.bus import I2cBus, RegisterChip
@@ -201,8 +201,7 @@ class _I2cWires:
 
 
 def _flashed_code(emulator: Emulator, wiring: Wiring, profile: Profile) -> dict[str, bytes]:
-    facts = emulator.facts()
-    code = sources.build(needed_modules(facts, wiring, profile), facts.mpy_format, facts.free_ram_bytes)
+    code = firmware_files(emulator.facts(), wiring, profile)
     main = sources.shipped(f"device/{emulator.entry_point}").read_bytes()
     return {f"lib/{path}": data for path, data in code.items()} | {emulator.entry_point: main}
 

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
 from surefoot_host._firmware.facts import Facts, circuitpython_format
+from surefoot_host._firmware.tracebacks import readable
 from surefoot_host._simulation.twin.fat import drive_image
 from surefoot_host._simulation.twin.rp2040 import Rp2040, is_circuitpython
 
@@ -34,8 +35,8 @@ for path, address, size in {files!r}:
 
 class ScriptRaised(SurefootError):
     def __init__(self, traceback: str) -> None:
-        self.traceback = traceback
-        super().__init__(f"On the emulated Pico: {traceback}")
+        self.traceback = readable(traceback)
+        super().__init__(f"On the emulated Pico: {self.traceback}")
 
 
 class Emulator(Rp2040):
@@ -133,4 +134,4 @@ def has_ended(console: bytes | bytearray) -> bool:
 
 def last_words(console: bytes) -> str:
     """What the main program printed before it ended."""
-    return _ENDED.split(console)[0].decode(errors="replace").strip()
+    return readable(_ENDED.split(console)[0].decode(errors="replace").strip())

@@ -10,6 +10,7 @@ from surefoot_host._base.profiles import Profile, as_profile
 from surefoot_host._base.progress import progress
 from surefoot_host._firmware.decoder import Decoder, request
 from surefoot_host._firmware.messages import EventSeen, Fault, Message, Reading, Report, StrideSeen
+from surefoot_host._firmware.tracebacks import readable
 from surefoot_host._firmware.wirings import Wiring
 from surefoot_host._fitting.slope.validation import warn_of_doubts
 from surefoot_host._recordings.reading import Files, ReadOptions, each, expand, read_recording
@@ -110,7 +111,7 @@ def rows_of(board: Twin, recording: Recording, per: str = "stride") -> Iterator[
                 if row and first_s <= row["end_s" if per == "stride" else "time_s"] <= last_s:
                     yield row
             if decoder.other_text or decoder.restarts:
-                said = " ".join(decoder.other_text) or "the board restarted"
+                said = readable(" ".join(decoder.other_text)) or "the board restarted"
                 raise SurefootError(f"{recording.name}: the firmware stopped: {said}")
     _tell_faults(recording.name, board.origin_s, firsts, counts)
     if decoder.lost:

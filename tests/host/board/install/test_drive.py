@@ -4,6 +4,7 @@ import contextlib
 import copy
 import itertools
 import json
+import re
 import shutil
 from types import SimpleNamespace
 
@@ -13,6 +14,7 @@ from runtimes import REPOSITORY
 from surefoot_device import _store
 from surefoot_device._presets import preset
 from surefoot_host import SurefootError, flash, save_profile
+from surefoot_host._board.install import targets
 from surefoot_host._board.install.targets import Folder
 from surefoot_host._board.ports import finding as ports
 
@@ -88,13 +90,16 @@ def test_a_profile_of_the_first_release_still_flashes(tmp_path, kind):
     assert flash(FIXTURES / "release-1" / f"{kind}.json", port=tmp_path).known_errors_deg
 
 
-def test_models_can_be_left_off_a_small_board(drive, cli):
+def test_models_can_be_left_off_a_small_board(drive, cli, monkeypatch):
     everything = FIXTURES / "release-1" / "everything.json"
     assert "nonsense: choose from" in cli("flash", everything, "--port", drive, "--without", "nonsense").err
+    monkeypatch.setitem(targets._MOST_FREE_RAM_BYTES, "rp2040", 100_000)
     refused = cli("flash", everything, "--port", drive)
     assert refused.code == 1 and "--without slope.imu --without terrain" in refused.err
     assert [path.name for path in drive.iterdir()] == ["boot_out.txt"]
 
+    needed_kb = int(re.search(r"needs about (\d+) kB", refused.err)[1])
+    monkeypatch.setitem(targets._MOST_FREE_RAM_BYTES, "rp2040", 1000 * (needed_kb - 5))
     done = cli("flash", everything, "--port", drive, "--without", "slope.imu", "--without", "terrain")
     installed = _store.load_profile(str(drive))
     assert done.code == 0 and "Known strides: 4 " in done.out

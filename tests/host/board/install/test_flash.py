@@ -8,8 +8,9 @@ import pytest
 from served_boards import NativeBoard
 from surefoot_device import _store
 from surefoot_host import SurefootError, flash, save_profile
+from surefoot_host._board.install import flashing
 from surefoot_host._board.ports.repl import Repl, open_repl
-from surefoot_host._firmware import sources
+from surefoot_host._firmware import building
 
 
 def files_of(folder):
@@ -28,7 +29,7 @@ def what_main_says(board):
 def test_a_board_gets_compiled_code_for_what_it_uses_and_nothing_else(flashed_folder, profile):
     files = files_of(flashed_folder)
     assert {name for name in files if "/" not in name} == {"main.py", "wiring.json", "profile.json"}
-    assert files["lib/surefoot/_gait/strain.mpy"].startswith(b"M\x06")
+    assert files["lib/surefoot/__init__.mpy"].startswith(b"M\x06")
     assert "lib/surefoot_device/_drivers/hx711.mpy" in files
     for unused in ("circuit", "blinka", "nau7802", "knee", "classifier", "published", "arrays"):
         assert not [name for name in files if unused in name]
@@ -53,7 +54,7 @@ def test_a_flash_repairs_code_and_keeps_the_users_files(board):
     own["wiring.json"] = json.dumps(wiring).encode()
     before = files_of(board.folder)
     wrong = {
-        "lib/surefoot/_sample.mpy": b"M\x06 cut",
+        "lib/surefoot/__init__.mpy": b"M\x06 cut",
         "lib/surefoot/_sample.py": b"old",
         "main.py": b"print('mine')",
     }
@@ -63,12 +64,12 @@ def test_a_flash_repairs_code_and_keeps_the_users_files(board):
 
     done = flash(port=board.port)
 
-    assert done.copied == ("lib/surefoot/_sample.mpy", "main.py")
+    assert done.copied == ("lib/surefoot/__init__.mpy", "main.py")
     assert files_of(board.folder) == before | own | {"main_old1.py": b"print('mine')"}
 
 
 def test_a_board_of_another_mpy_version_gets_source(board, profile, monkeypatch):
-    monkeypatch.setattr(sources, "compiler_format", lambda: 7)
+    monkeypatch.setattr(building, "compiler_format", lambda: 7)
     assert flash(profile, port=board.port).known_errors_deg
     assert not list(board.folder.rglob("*.mpy"))
     assert (board.folder / "lib/surefoot/_pipeline.py").is_file()
@@ -80,7 +81,7 @@ def test_an_interrupted_flash_does_not_run_and_the_next_one_mends_it(board):
         return board.unplugged
 
     assert "did not finish" not in what_main_says(board)
-    (board.folder / "lib/surefoot/_pipeline.mpy").write_bytes(b"M\x06 of another version")
+    (board.folder / "lib/surefoot/__init__.mpy").write_bytes(b"M\x06 of another version")
     board.cut_on = unplug_in_a_copy
     with pytest.raises(SurefootError, match="did not finish"), pytest.warns(match="once more"):
         flash(port=board.port, wiring="esp32")
@@ -108,16 +109,20 @@ def test_a_running_program_is_stopped_and_the_firmware_started(board):
     assert (board.folder / "main.py").read_text() == program
 
 
-def test_a_board_that_computes_other_slopes_keeps_its_old_profile(flashed_folder, profile, tmp_path):
-    off_by_a_tenth = (
-        "import surefoot._known as k\n"
-        "k.slopes_of = lambda p, c, real=k.slopes_of: [slope + 0.1 for slope in real(p, c)]"
-    )
-    shutil.copytree(flashed_folder, tmp_path / "board")
-    with NativeBoard(tmp_path / "board", boot=off_by_a_tenth) as board:
-        with pytest.raises(SurefootError, match=r"the board gives .* keeps the profile that it had"):
-            flash(profile | {"note": "new"}, port=board.port)
-        assert files_of(board.folder) == files_of(flashed_folder)
+def test_a_board_that_computes_other_slopes_keeps_its_old_profile(
+    board, flashed_folder, profile, monkeypatch
+):
+    def off_by_a_tenth(profile, tried_here=flashing.tried_here):
+        tried = tried_here(profile)
+        checks = [
+            one | {"slopes_deg": [slope + 0.1 for slope in one["slopes_deg"]]} for one in tried["checks"]
+        ]
+        return tried | {"checks": checks}
+
+    monkeypatch.setattr(flashing, "tried_here", off_by_a_tenth)
+    with pytest.raises(SurefootError, match=r"the board gives .* keeps the profile that it had"):
+        flash(profile | {"note": "new"}, port=board.port)
+    assert files_of(board.folder) == files_of(flashed_folder)
 
 
 def test_a_file_garbled_on_the_way_is_caught(board, monkeypatch):

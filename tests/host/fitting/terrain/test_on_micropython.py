@@ -8,8 +8,7 @@ from replays import SCRIPT, parse_results, replay_on, samples_text
 from runtimes import run_script
 from surefoot_host import fit
 from surefoot_host._base.profiles import profile_text
-from surefoot_host._firmware import sources
-from surefoot_host._firmware.selection import micropython_modules
+from surefoot_host._firmware.selection import firmware_files
 from surefoot_host._fitting.section import Settings
 from surefoot_host._fitting.terrain.fit import fit_terrain
 from walks import IMU
@@ -89,7 +88,7 @@ def test_the_emulated_pico_gives_the_hosts_answers_and_holds_the_model(pico_firm
 
     piece, profile = people[0].between(7, 17), profiles["default"]
     pico = Emulator(pico_firmware)
-    code = sources.build(micropython_modules(), sources.compiler_format())
+    code = firmware_files(pico.facts(), {"imu": {}}, profile)
     texts = {"terrain.json": json.dumps(profile), "profile.json": profile_text(profile)}
     texts["samples.txt"] = samples_text(piece)
     pico.install(code | {name: text.encode() for name, text in texts.items()})

@@ -4,7 +4,9 @@ import gc
 import json
 
 
-def try_loading(root: str, draft: "str | None", firmware: "list[str]", radio: bool) -> "int | None":
+def try_loading(
+    root: str, draft: "str | None", firmware: "list[str]", radio: bool, imu: bool
+) -> "int | None":
     """Hold in memory what the firmware will, without touching a pin. Returns the bytes then free."""
     if hasattr(gc, "threshold"):
         gc.threshold(16_384)  # as the firmware does
@@ -16,13 +18,12 @@ def try_loading(root: str, draft: "str | None", firmware: "list[str]", radio: bo
 
     pipeline = Pipeline(_store.read_profile(root + draft) if draft else _store.load_profile(root))
     gc.collect()
-    __import__("surefoot_device._loop")
     for name in firmware:
         try:
             __import__(name)
         except (ImportError, SyntaxError):
             pass  # it is for another chip, or for a radio or an emitter that this one lacks
-    if "surefoot_device._drivers.imu" in firmware:
+    if imu:
         pipeline._expect(IMU)
     gc.collect()
     mem_free = getattr(gc, "mem_free", None)

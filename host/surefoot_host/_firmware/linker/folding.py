@@ -1,0 +1,122 @@
+"""Writes constants and `@inline` functions in where they are used, and settles what `@viper` means."""
+
+import ast
+import copy
+from collections import Counter
+from typing import Any
+
+from surefoot_host._firmware.linker.program import Program, as_written, every, in_place_of, module_of, rewrite
+from surefoot_host._firmware.linker.symbols import drop_annotations, is_viper
+
+_CASTS = ("int", "ptr8", "ptr16", "ptr32")
+_INTERNED_LENGTH = 10  # a longer string would be a new object in each file
+_ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.Constant, ast.operator, ast.unaryop)
+
+
+def fold(program: Program, processor: str | None) -> None:
+    stores = Counter(name.id for name in program.every(ast.Name) if not isinstance(name.ctx, ast.Load))
+    assigned = {one.attr for one in program.every(ast.Attribute) if isinstance(one.ctx, ast.Store)}
+    constants: dict[str, ast.expr] = {}
+    inlines: dict[str, ast.FunctionDef] = {}
+
+    def write_in(node: Any) -> Any:
+        match node:
+            case ast.Name(symbol, ast.Load()) if symbol in constants:
+                return copy.deepcopy(constants[symbol])
+            case ast.Call(function, [value], []) if as_written(function) == "const":
+                return value
+            case ast.Call(ast.Name(symbol), arguments, []) if symbol in inlines:
+                return rewrite(_inlined(inlines[symbol], arguments), write_in)
+        return node
+
+    for module, tree in program.trees.items():
+        for statement in tree.body:
+            if isinstance(statement, ast.Assign):
+                for name, value in _constants_in(rewrite(statement, write_in)):
+                    patched = module in program.roots and as_written(name) in assigned
+                    if stores[name.id] == 1 and module_of(name.id) and not patched:
+                        constants[name.id] = value
+            elif isinstance(statement, ast.FunctionDef) and _take_decorator(statement, "inline"):
+                inlines[statement.name] = copy.deepcopy(statement)
+    for tree in program.trees.values():
+        for function in every(ast.FunctionDef, rewrite(tree, write_in)):
+            if any(map(is_viper, function.decorator_list)):
+                _settle_viper(function, processor)
+
+
+def _constants_in(statement: ast.Assign) -> list[tuple[ast.Name, ast.expr]]:
+    pairs: list[tuple[Any, Any]] = [(target, statement.value) for target in statement.targets]
+    match statement:
+        case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if len(targets) == len(values):
+            pairs = list(zip(targets, values, strict=True))
+        case ast.Assign([ast.Tuple(targets)], ast.Call(ast.Name("range"), [ast.Constant(count)])):
+            pairs = [(one, ast.Constant(at)) for at, one in enumerate(targets) if count == len(targets)]
+    return [(one, found) for one, value in pairs if isinstance(one, ast.Name) and (found := _literal(value))]
+
+
+def _literal(value: ast.expr) -> ast.expr | None:
+    """Sums of floats are left to the board, whose floats are shorter than ours."""
+    if not all(isinstance(node, _ARITHMETIC) for node in ast.walk(value)):
+        return None
+    result = eval(ast.unparse(value), {"__builtins__": {}})
+    if isinstance(result, int):
+        return ast.parse(repr(result), mode="eval").body
+    is_short = isinstance(result, str) and len(result.encode()) <= _INTERNED_LENGTH
+    return value if (is_short or isinstance(result, float)) and not every(ast.BinOp, value) else None
+
+
+def _take_decorator(function: ast.FunctionDef, name: str) -> bool:
+    before = function.decorator_list
+    function.decorator_list = [decorator for decorator in before if as_written(decorator) != name]
+    return function.decorator_list != before
+
+
+def _inlined(function: ast.FunctionDef, arguments: list[ast.expr]) -> Any:
+    match function.body:
+        case [ast.Return(ast.expr() as result)] if len(arguments) == len(function.args.args):
+            values = {one.arg: value for one, value in zip(function.args.args, arguments, strict=True)}
+            return rewrite(
+                copy.deepcopy(result), lambda node: copy.deepcopy(values.get(getattr(node, "id", ""))) or node
+            )
+    raise ValueError(f"{function.name} is @inline, so it must be one `return`, and be given every argument")
+
+
+def _settle_viper(function: ast.FunctionDef, processor: str | None) -> None:
+    if _take_decorator(function, "viper") and not processor:
+        drop_annotations(function)
+        rewrite(function, lambda node: node.args[0] if _cast(node) else node)
+        return
+    was_portable = not function.decorator_list
+    function.decorator_list = [ast.Attribute(ast.Name("micropython", ast.Load()), "viper", ast.Load())]
+    if isinstance(function.returns, ast.Constant):
+        function.returns = None
+    for call in filter(_cast, every(ast.Call, function)):
+        call.func = ast.Name(as_written(call.func), ast.Load())
+    if was_portable and processor == "x64":
+        _extend_signs(function)
+
+
+def _cast(node: ast.AST) -> str:
+    return as_written(node.func) if isinstance(node, ast.Call) and as_written(node.func) in _CASTS else ""
+
+
+def _extend_signs(function: ast.FunctionDef) -> None:
+    """Where viper's numbers have 64 bits, it would read a negative word as a large one."""
+    words = {
+        one.arg for one in function.args.args if one.annotation and as_written(one.annotation) == "ptr32"
+    }
+    for one in every(ast.Assign, function):
+        words.update(getattr(target, "id", "") for target in one.targets if _cast(one.value) == "ptr32")
+
+    def extend(node: Any) -> Any:
+        match node:
+            case ast.Subscript(of, _, ast.Load()) if getattr(of, "id", None) in words or _cast(of) == "ptr32":
+                return ast.BinOp(
+                    ast.BinOp(node, ast.LShift(), ast.Constant(32)), ast.RShift(), ast.Constant(32)
+                )
+            case ast.AugAssign(ast.Subscript(of, index) as target, operator, value):
+                old = extend(copy.deepcopy(ast.Subscript(of, index, ast.Load())))
+                return in_place_of(node, ast.Assign([target], ast.BinOp(old, operator, value)))
+        return node
+
+    rewrite(function, extend)

@@ -1,0 +1,92 @@
+"""Puts the modules that are always loaded together into one file, so that none is loaded any sooner."""
+
+import ast
+from collections.abc import Collection, Mapping
+
+from surefoot_host._firmware.linker.program import (
+    Imported,
+    Program,
+    every,
+    in_place_of,
+    loaded,
+    module_of,
+    rewrite,
+)
+
+# A board looks for these among a file's names first, and failing to find one there takes it longest.
+_COMMON_BUILTINS = {"abs", "float", "int", "isinstance", "len", "max", "min", "range", "round", "sum"}
+
+
+def join(program: Program, together: Collection[str]) -> tuple[dict[str, ast.Module], dict[str, str]]:
+    """The files, and which of them holds each module. Each is named after the last module in it."""
+    groups = _groups(program, together)
+    names = {group: module for module, group in groups.items()}
+    names |= {groups[root]: root for root in program.roots}
+    homes = {module: names[group] for module, group in groups.items()}
+    files = {name: ast.Module([], []) for name in names.values()}
+    present: dict[str, set[str]] = {name: set() for name in files}
+    for module, tree in program.trees.items():
+        home = homes[module]
+        wanted = {name.id for name in loaded(tree) if not isinstance(name, Imported)}
+        wanted |= {symbol for (root, _), symbol in program.exports.items() if root == module}
+        foreign = {one for one in wanted if "!" in one or homes.get(module_of(one), home) != home}
+        files[home].body += _imports(sorted(foreign - present[home]), homes)
+        present[home] |= foreign
+        files[home].body += _with_late_imports(tree, home, homes).body
+    for name, file in files.items():
+        if list(homes.values()).count(name) > 1:
+            for builtin in sorted(_COMMON_BUILTINS & {one.id for one in loaded(file)}):
+                file.body.insert(0, ast.parse(f"{builtin} = {builtin}").body[0])
+    return files, homes
+
+
+def _groups(program: Program, together: Collection[str]) -> dict[str, object]:
+    """Modules share a group if the same imports, of roots or within functions, lead to them."""
+    needs: dict[str, set[str]] = {}
+    late = set()
+    for module, tree in program.trees.items():
+        symbols = [name.id for name in loaded(tree) if not isinstance(name, Imported)]
+        symbols += [symbol for (root, _), symbol in program.exports.items() if root == module]
+        late |= {module_of(name.id) for name in every(Imported, tree)}
+        direct = set(map(module_of, symbols)) - {"", module}
+        needs[module] = {module}.union(*(needs[other] for other in direct))
+    starts = {module: needs[module] for module in program.roots | (late - {"", *together})}
+    for module in late.intersection(together) - starts.keys():
+        starts.setdefault(f"{module.partition('.')[0]}.*", set()).update(needs[module])
+    groups: dict[str, object] = {}
+    for module in program.trees:
+        package = module.partition(".")[0]
+        if module in starts.get(package, ()) and module not in program.roots:
+            groups[module] = package  # importing any part of a package begins with this anyway
+        elif module in starts:
+            groups[module] = module  # alone, so that it can be unloaded
+        else:
+            groups[module] = (package, *sorted(start for start in starts if module in starts[start]))
+    return groups
+
+
+def _imports(symbols: list[str], homes: Mapping[str, str], name: str | None = None) -> list[ast.stmt]:
+    statements: list[ast.stmt] = []
+    for symbol in symbols:
+        source, _, member = symbol.partition("!")
+        if "!" not in symbol:
+            source, member = homes[module_of(symbol)], symbol
+        alias, last = ast.alias(member or source, name or symbol), statements[-1:]
+        if member and last and isinstance(last[0], ast.ImportFrom) and last[0].module == source:
+            last[0].names.append(alias)
+        else:
+            statements.append(ast.ImportFrom(source, [alias], 0) if member else ast.Import([alias]))
+    return statements
+
+
+def _with_late_imports(tree: ast.Module, home: str, homes: Mapping[str, str]) -> ast.Module:
+    def change(node: ast.AST) -> ast.AST:
+        match node:
+            case ast.Assign([ast.Name(name)], Imported(symbol)) if homes.get(module_of(symbol)) != home:
+                return in_place_of(node, _imports([symbol], homes, name)[0])
+            case ast.Assign(_, Imported(symbol)):
+                node.value = ast.Name(symbol, ast.Load())
+        return node
+
+    rewrite(tree, change)
+    return tree
