@@ -46,6 +46,8 @@ def build_app() -> typer.Typer:
 
 
 def main(args: list[str] | None = None) -> None:
+    # Our matrices are small, so more threads only wait for each other. numpy reads this when it is imported.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # with Python's own, a fit spends a second searching its libraries for garbage
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
         sys.stdout.reconfigure(errors="replace")
