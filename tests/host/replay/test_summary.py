@@ -65,6 +65,11 @@ def test_an_odd_stride_its_neighbours_and_the_ends_do_not_count(odd):
     assert np.flatnonzero(counts).tolist() == [1, 2, 6, 7]
 
 
+@pytest.mark.parametrize(("turn_deg", "count"), [(25, 3), (-25, 3), (45, 0)])
+def test_a_gyros_drift_is_no_turn_but_a_circle_is(turn_deg, count):
+    assert sum(steady([stride(at, turn_deg=turn_deg) for at in range(5)])) == count
+
+
 def test_a_pause_ends_one_walk_and_starts_another():
     assert np.flatnonzero(steady([stride(at) for at in (0, 1, 2, 9, 10, 11)])).tolist() == [1, 4]
     assert steady([]) == [] and steady([stride(0)]) == [False]
