@@ -19,10 +19,11 @@ _PINS: "dict[str, tuple[tuple[int, int] | None, dict[str, Any]]]" = {
     "esp32-s3": ((4, 5), {"id": 0, "sda": 8, "scl": 9}),
     "esp32-c3": ((4, 5), {"id": 0, "sda": 6, "scl": 7}),  # 8 and 9 choose how it boots
     "m5stickc-plus": (None, {"id": 0, "sda": 21, "scl": 22}),
+    "m5stickc-plus2": (None, {"id": 0, "sda": 21, "scl": 22, "power": 4}),  # or its battery switches off
     "xiao-nrf52840-sense": (None, {"id": 0, "sda": "IMU_SDA", "scl": "IMU_SCL", "power": "IMU_PWR"}),
     "raspberry-pi": ((5, 6), {"id": 1, "sda": 2, "scl": 3}),
 }
-_WITHOUT_RADIO = ("pico", "pico-2", "esp32", "raspberry-pi")  # an ESP32 has one, but little memory for it
+_WITHOUT_RADIO = ("pico", "pico-2", "raspberry-pi")
 PRESETS = tuple(sorted(_PINS))
 
 
@@ -52,6 +53,7 @@ def preset_for(machine: str) -> "str | None":
         ("pipicowwith", "pico-w"),
         ("pipicowith", "pico"),
         ("stickcpluswith", "m5stickc-plus"),
+        ("stickcplus2with", "m5stickc-plus2"),
         ("xiaonrf52840sense", "xiao-nrf52840-sense"),
     ):
         if mark in words:
@@ -63,8 +65,10 @@ def suited_preset(name: str, runtime: str, has_radio: bool) -> "dict[str, Any]":
     wiring = preset(name)
     if not has_radio:
         wiring.pop("bluetooth", None)
-    if runtime == "micropython":  # it powers a XIAO's IMU itself, with more current than a plain pin gives
-        wiring["i2c"].pop("power", None)
+    # MicroPython powers a XIAO's IMU itself, with more current than a plain pin gives, and CircuitPython
+    # holds a Plus2 on.
+    if (runtime, name) in (("micropython", "xiao-nrf52840-sense"), ("circuitpython", "m5stickc-plus2")):
+        del wiring["i2c"]["power"]
     return wiring
 
 

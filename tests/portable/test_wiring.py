@@ -29,6 +29,7 @@ def test_presets_follow_the_names_in_the_makers_board_files():
         ("Generic ESP32S3 module with Octal-SPIRAM with ESP32S3", "esp32-s3"),
         ("ESP32-C3-DevKitM-1 with ESP32-C3N4", "esp32-c3"),
         ("M5Stack Stick C Plus with ESP32", "m5stickc-plus"),
+        ("M5Stack Stick C Plus2 with ESP32", "m5stickc-plus2"),
         ("Seeed XIAO nRF52840 Sense with nRF52840", "xiao-nrf52840-sense"),
         ("XIAO nRF52840 Sense with NRF52840", "xiao-nrf52840-sense"),
         ("Generic ESP32S2 module with ESP32-S2", None),

@@ -23,6 +23,14 @@ _MS_MASK = const(0x1FFFFFFF)
 _MAX_READ_BYTES = const(32)
 
 
+def _release_display() -> None:
+    """Whatever is printed is also drawn on it, which would stall the stream."""
+    try:
+        __import__("displayio").release_displays()
+    except ImportError:
+        pass
+
+
 class _Console:
     def __init__(self) -> None:
         try:
@@ -31,6 +39,7 @@ class _Console:
             self._serial = usb_cdc.console
         except ImportError:  # the console is a UART, which never waits for a reader
             self._serial = None
+            _release_display()
         if self._serial is not None:
             self._serial.write_timeout = 0  # the default is to wait for ever
 

@@ -7,6 +7,7 @@ from surefoot import Event, Stride
 from surefoot_device._link import strides
 from surefoot_host._firmware.messages import EventSeen, Fault, Message, Report, StrideSeen
 from surefoot_host._firmware.records import readings, readings_v1
+from surefoot_host._firmware.tracebacks import readable
 
 MALFORMED = (ValueError, LookupError, struct.error, RecursionError, OverflowError)
 
@@ -23,7 +24,7 @@ def parse_body(version: int, time_us: int, kind: str, body: str) -> list[Message
         return [EventSeen(time_s, Event(name, int(ago_us)))]
     if kind == "fault":
         name, count, detail = body.split(" ", 2)
-        return [Fault(time_s, name, int(count), detail)]
+        return [Fault(time_s, name, int(count), readable(detail))]
     if body.startswith("{"):
         return [Report(time_s, kind, json.loads(body))]
     return []

@@ -27,9 +27,9 @@ class Facts:
 
     @property
     def has_radio(self) -> bool:
-        if self.runtime == "circuitpython":  # its `_bleio` is also there on boards that have no radio
-            return bool(re.match("nrf|esp32(?!s2|p4)", self.chip))
-        return self.has_bluetooth_module
+        """CircuitPython has its `_bleio` on some boards that have no radio."""
+        may_have = self.runtime != "circuitpython" or bool(re.match("nrf|esp32(?!s2|p4)", self.chip))
+        return may_have and self.has_bluetooth_module
 
 
 def circuitpython_format(version: tuple[int, ...]) -> int:

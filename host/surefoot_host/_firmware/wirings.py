@@ -1,6 +1,7 @@
 """The wiring file that a flash leaves on the board."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +17,15 @@ Wiring = dict[str, Any]
 _MAX_WIRING_BYTES = 20_000
 
 
-def is_preset(choice: StrPath) -> bool:
-    return choice in PRESETS and not Path(choice).is_file()
-
-
 def load_wiring(choice: StrPath) -> Wiring:
     """The wiring in a file, or the preset of that name."""
-    if is_preset(choice):
-        return preset(str(choice))
+    return resolved(read_wiring(choice))
+
+
+def read_wiring(choice: StrPath) -> Wiring:
+    """Checked, but as it is written: it may name a "preset", and hold only the changes to that."""
+    if choice in PRESETS and not Path(choice).is_file():
+        return {"preset": choice}
     try:
         with open(choice, "rb") as file:
             return _wiring_in(file.read(_MAX_WIRING_BYTES + 1))
@@ -36,22 +38,50 @@ def load_wiring(choice: StrPath) -> Wiring:
         raise SurefootError(f"{choice} cannot be used as a wiring: {error}.") from error
 
 
+def resolved(written: Wiring, preset_called: Callable[[str], Wiring] = preset) -> Wiring:
+    """The whole wiring, which is all that a board understands."""
+    if not (isinstance(written, dict) and "preset" in written):
+        return written
+    if written["preset"] not in PRESETS:
+        raise WiringError(f"its preset must be one of {', '.join(PRESETS)}")
+    return _changed(preset_called(written["preset"]), written | {"preset": None})
+
+
+def _changed(old: Wiring, changes: Wiring) -> Wiring:
+    """Objects are merged key by key, and null removes a key. Another chip starts its channel afresh."""
+    new = dict(old) if changes.get("chip", old.get("chip")) == old.get("chip") else {}
+    for key, change in changes.items():
+        is_object = isinstance(change, dict) and isinstance(new.get(key), dict)
+        new[key] = _changed(new[key], change) if is_object else change
+    return {key: value for key, value in new.items() if value is not None}
+
+
 def _wiring_in(data: bytes) -> Wiring:
     if len(data) > _MAX_WIRING_BYTES:
         raise WiringError(f"it is larger than the limit of {_MAX_WIRING_BYTES // 1000} kB")
     try:
-        return checked_wiring(data.decode(json.detect_encoding(data), errors="replace"))
+        written = _parsed(data.decode(json.detect_encoding(data), errors="replace"))
+        _checked(resolved(written))
+        return written
     except RecursionError:
         raise WiringError("it is nested too deeply") from None
 
 
 def checked_wiring(text: str) -> Wiring:
+    return _checked(_parsed(text))
+
+
+def _parsed(text: str) -> Wiring:
     try:
         wiring: Wiring = json.loads(text)
     except json.JSONDecodeError as error:  # unlike a board, this computer can say where
         raise WiringError(f"it is not complete JSON (line {error.lineno}, column {error.colno})") from error
     except ValueError:
         raise WiringError("it has a number that is too long") from None
+    return wiring
+
+
+def _checked(wiring: Wiring) -> Wiring:
     check_wiring(wiring)
     check_outputs(wiring)
     return wiring

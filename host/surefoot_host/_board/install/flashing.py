@@ -15,7 +15,7 @@ from surefoot_host._board.install.known_strides import board_errors_deg, tried_h
 from surefoot_host._board.install.on_board import trial
 from surefoot_host._board.install.plan import (
     CHECKS_DRAFT,
-    LESS_MEMORY,
+    MODELS,
     PROFILE_DRAFT,
     NoRoom,
     Plan,
@@ -37,11 +37,10 @@ from surefoot_host._board.ports.repl import BoardLost, BoardRaised
 from surefoot_host._firmware.building import processor_of
 from surefoot_host._firmware.facts import LEAST_FREE_BYTES
 from surefoot_host._firmware.tracebacks import keep_maps
-from surefoot_host._firmware.wirings import cautions, is_preset, load_wiring
+from surefoot_host._firmware.wirings import cautions, read_wiring
 from surefoot_host._fitting.slope.validation import warn_of_doubts
 
-_MODELS = ("slope.imu", "slope.strain", "terrain")  # with an IMU, the geometry stands in for each
-_STARTING_S = 30.0  # a board that was given source must compile it
+_STARTING_S = 90.0  # boot.py may be slow, and a board that was given source must compile it
 REBOOT_S = 3.0
 
 
@@ -58,7 +57,7 @@ class Flashed:
     has_imu: bool = True  # whether the wiring looks for one
     key_file: str | None = None  # where this computer keeps the board's Bluetooth key
     needs_reset: bool = False  # the board's port was not found, so it has not been started
-    stopped_by: str = ""  # the error with which the firmware ended as soon as it was started
+    stopped_by: str = ""  # why the firmware did not start
 
 
 def flash(
@@ -79,7 +78,7 @@ def flash(
         raise SurefootError("--without needs the profile to leave them out of: name it too.")
     wishes = Wishes(
         None if profile is None else tried_here(_without(as_profile(profile), without)),
-        None if wiring is None else str(wiring) if is_preset(wiring) else load_wiring(wiring),
+        None if wiring is None else read_wiring(wiring),
         new_key,
     )
     warn_of_doubts(wishes.profile or {})
@@ -98,8 +97,8 @@ def flash(
 
 
 def _without(profile: Profile, models: Collection[str]) -> Profile:
-    if unknown := sorted(set(models) - set(_MODELS)):
-        raise SurefootError(f"--without {unknown[0]}: choose from {', '.join(_MODELS)}.")
+    if unknown := sorted(set(models) - set(MODELS)):
+        raise SurefootError(f"--without {unknown[0]}: choose from {', '.join(MODELS)}.")
     if not models:
         return profile
     slope = {name: model for name, model in profile.get("slope", {}).items() if f"slope.{name}" not in models}
@@ -156,18 +155,24 @@ def _flash_once(board: Board, wishes: Wishes) -> Flashed:
     plan = make_plan(board, wishes)
     flashed = _flash(board, board.repl.port, plan)
     board.restart()
-    return flashed if plan.runs_own_program else replace(flashed, stopped_by=_watch_start(board))
+    return replace(flashed, stopped_by=_watch_start(board, plan))
 
 
-def _watch_start(board: Board) -> str:
+def _watch_start(board: Board, plan: Plan) -> str:
     """Only the real start shows whether the memory lasts, and whether the board takes the wiring's pins."""
-    said = board.repl.listen(rb"SF\d \d|>>> |Code done running|type release", _STARTING_S)
+    patience_s = 3 * REBOOT_S if plan.runs_own_program else _STARTING_S  # which need not say anything
+    said = board.repl.listen(rb"SF\d \d|>>> |Code done running|type release", patience_s)
+    if re.search(r"SF\d \d", said):
+        return ""
     if "MemoryError" in said:
-        raise NoRoom(f"all was copied, but the board runs out of memory as it starts. {LESS_MEMORY}")
+        raise NoRoom(f"all was copied, but the board runs out of memory as it starts. {plan.less_memory}")
     if refusal := re.search(r"surefoot: (.* cannot be used: [^\r\n]*)", said):
         raise SurefootError(f"all was copied, but the board does not start. Its {refusal[1]}.")
-    errors = re.findall(r"\w+Error[^\r\n\x1b]*", said)
-    return errors[0] if errors else ""
+    if failure := re.search(
+        r"(?s)(Traceback.*?\n\w*(Error|Exception)\b|surefoot: (?!stopped by))[^\r\n\x1b]*", said
+    ):
+        return failure[0].replace("\r", "")
+    return "" if plan.runs_own_program else f"it said {said.strip()[-200:] or 'nothing'}"
 
 
 def _flash(target: Target, port: str, plan: Plan) -> Flashed:
@@ -219,7 +224,9 @@ def _try_and_commit(target: Target, plan: Plan) -> tuple[float, ...]:
             trial, "try_loading", draft, firmware, plan.starts_radio, "imu" in plan.wiring
         )
         if free_bytes is not None and free_bytes < LEAST_FREE_BYTES:
-            raise NoRoom(f"the board would have only {free_bytes // 1000} kB of memory free. {LESS_MEMORY}")
+            raise NoRoom(
+                f"the board would have only {free_bytes // 1000} kB of memory free. {plan.less_memory}"
+            )
         for path, expected_deg in plan.known_deg.items():
             target.reset()
             got_deg = target.run(trial, "try_known_strides", PROFILE_DRAFT, path)
@@ -229,6 +236,6 @@ def _try_and_commit(target: Target, plan: Plan) -> tuple[float, ...]:
             target.call(trial, "commit_profile", PROFILE_DRAFT)
     except BoardRaised as error:
         if re.search("MemoryError|native code|mpy arch", error.traceback):
-            raise NoRoom(f"the board ran out of memory. {LESS_MEMORY}") from error
+            raise NoRoom(f"the board ran out of memory. {plan.less_memory}") from error
         raise SurefootError(f"the firmware failed on the board:\n{error.traceback}\n") from error
     return tuple(errors_deg)

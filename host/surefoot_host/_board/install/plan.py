@@ -3,7 +3,7 @@
 import itertools
 import json
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from surefoot import ProfileError, parse_profile
@@ -12,7 +12,8 @@ from surefoot_device._link.ble_key import KEY_BYTES, parse_key
 from surefoot_device._presets import preset, preset_for, suited_preset
 from surefoot_device._store import WiringError
 from surefoot_host._base.errors import SurefootError, warn
-from surefoot_host._base.profiles import Profile, board_sections, profile_text
+from surefoot_host._base.profiles import Profile
+from surefoot_host._board.install import memory
 from surefoot_host._board.install.on_board import files, trial
 from surefoot_host._board.install.suitability import check_runtime, check_wiring_suits
 from surefoot_host._board.install.targets import (
@@ -23,36 +24,15 @@ from surefoot_host._board.install.targets import (
     fingerprints,
 )
 from surefoot_host._firmware import sources
-from surefoot_host._firmware.facts import LEAST_FREE_BYTES
 from surefoot_host._firmware.selection import firmware_files
-from surefoot_host._firmware.wirings import Wiring, checked_wiring, wiring_bytes
+from surefoot_host._firmware.wirings import Wiring, checked_wiring, resolved, wiring_bytes
 
 PROFILE_DRAFT = "profile.part"
 CHECKS_DRAFT = "checks.part"  # a folder
-LESS_MEMORY = (
-    "Leave fitted models out, as in `--without slope.imu --without terrain`, take Bluetooth out of the "
-    "wiring, or use a board with more memory."
-)
+MODELS = ("slope.imu", "terrain", "slope.strain")  # with an IMU, the geometry stands in for each
 _LIBRARIES = [f"lib/{package}" for package in sources.PACKAGES]
 _SHADOWS = [package + ending for package in sources.PACKAGES for ending in ("", ".py", ".mpy")]
 _ENTRY_POINTS = {"micropython": "main.py", "circuitpython": "code.py"}
-# Parsing holds a profile's text, its numbers and a third of the code. The numbers stay while the rest loads.
-_RAM_PER_PARSED_BYTE, _RAM_PER_LOADED_BYTE = 4, 1.3
-_RAM_PER_COMPILED_BYTE, _RAM_PER_SOURCE_BYTE = 1.3, 0.54
-_CIRCUITPYTHON_EXTRA_BYTES = 6000  # beside MicroPython, on the emulated Pico
-# Modules that the firmware holds only while it starts, or only if asked or if a chip is found.
-_PASSING = (
-    "._trial",
-    "._known",
-    "._boot",
-    "._outputs",
-    "._presets",
-    "._start",
-    "._wiring",
-    "._link.log",
-    ".lsm6ds",
-    ".hx711_pins",
-)
 
 
 class NoRoom(SurefootError):
@@ -62,7 +42,7 @@ class NoRoom(SurefootError):
 @dataclass(frozen=True)
 class Wishes:
     profile: Profile | None = None
-    wiring: Wiring | str | None = None  # a string names a preset
+    wiring: Wiring | None = None  # as it is written
     new_key: bool = False
     plain: bool = False  # no machine code
 
@@ -72,6 +52,7 @@ class Plan:
     wiring: Wiring = field(default_factory=dict)  # once the plan is carried out
     wiring_name: str = "as given"  # for the user
     key: bytes | None = field(default=None, repr=False)
+    models: list[str] = field(default_factory=list)  # of MODELS
     has_profile: bool = False  # once the plan is carried out
     backups: dict[str, bytes] = field(default_factory=dict)  # the user's files, under new names
     removals: list[str] = field(default_factory=list)
@@ -82,9 +63,25 @@ class Plan:
     known_deg: dict[str, list[float]] = field(default_factory=dict)  # the slopes of each draft of strides
     drafts: dict[str, bytes] = field(default_factory=dict)  # the new profile and its known strides
 
+    @property
+    def less_memory(self) -> str:
+        """What the user can do about it."""
+        without = " ".join(f"--without {model}" for model in self.models[:2])
+        ways = [f"leave fitted models out, as in `{without}`, "] * bool(without)
+        ways += ["take Bluetooth out of the wiring, "] * bool(self.wiring.get("bluetooth"))
+        return f"You can {''.join(ways)}{'or ' * bool(ways)}use a board with more memory."
+
 
 def make_plan(target: Target, wishes: Wishes) -> Plan:
-    return _Planner(target).make(wishes)
+    planner = _Planner(target)
+    try:
+        return planner.make(wishes)
+    except NoRoom:
+        if not planner.radio_is_presets:
+            raise
+    plan = _Planner(target).make(replace(wishes, wiring=planner.written_wiring | {"bluetooth": None}))
+    plan.wiring_name += ", without Bluetooth, for which there is no memory"
+    return plan
 
 
 class _Planner:
@@ -94,6 +91,8 @@ class _Planner:
         self._plan = Plan()
         self._free_ram_bytes = self._facts.free_ram_bytes
         self._gets_code = self._facts.runtime in _ENTRY_POINTS  # Linux and the twin run the installed package
+        self.written_wiring: Wiring = {}
+        self.radio_is_presets = False  # and not asked for
         check_runtime(self._facts)
         own = [_store.PROFILE, _store.SPARE_PROFILE, _store.WIRING, _store.KEY, "code.txt"]
         self._present = fingerprints(target, [*own, *_ENTRY_POINTS.values()])
@@ -102,7 +101,7 @@ class _Planner:
         plan, profile = self._plan, wishes.profile
         if profile is not None:
             self._settle_drafts(profile)
-            self._check_ram(profile, code_bytes=0)  # before anything slow
+            self._check_ram(profile, {})  # before anything slow
         plan.wiring = wiring = self._settle_wiring(wishes.wiring)
         check_wiring_suits(self._facts, wiring)
         installed = self._installed_profile(replaced=profile is not None)
@@ -123,14 +122,14 @@ class _Planner:
         return plan
 
     def _settle_drafts(self, profile: Profile) -> None:
-        self._plan.drafts[PROFILE_DRAFT] = _board_text(profile)
+        self._plan.drafts[PROFILE_DRAFT] = memory.board_text(profile)
         # A file for each, so that a board holds one at a time.
         for number, check in enumerate(profile.get("checks", ())):
             path = f"{CHECKS_DRAFT}/{number}"
             self._plan.drafts[path] = json.dumps(check, separators=(",", ":")).encode()
             self._plan.known_deg[path] = check["slopes_deg"]
 
-    def _settle_wiring(self, wiring: Wiring | str | None) -> Wiring:
+    def _settle_wiring(self, wiring: Wiring | None) -> Wiring:
         old = self._read(_store.WIRING)
         if wiring is None and old is not None:
             self._plan.wiring_name = "the board's own"
@@ -143,8 +142,9 @@ class _Planner:
         if wiring is None and not self._gets_code:
             self._plan.wiring_name = "the default"
             return {}
-        if not isinstance(wiring, dict):
-            wiring = self._preset(wiring or self._nearest_preset())
+        self.written_wiring = wiring or {"preset": self._nearest_preset()}
+        wiring = resolved(self.written_wiring, self._preset)
+        self.radio_is_presets = "bluetooth" in wiring.keys() - self.written_wiring.keys()
         if old != wiring_bytes(wiring):
             self._plan.changes[_store.WIRING] = wiring_bytes(wiring)
             if old is not None:  # it may hold a calibration that exists nowhere else
@@ -162,7 +162,10 @@ class _Planner:
     def _preset(self, name: str) -> Wiring:
         wiring = suited_preset(name, self._facts.runtime, self._facts.has_radio)
         lost_radio = "bluetooth" in preset(name) and "bluetooth" not in wiring
-        self._plan.wiring_name = f"preset {name}" + ", without Bluetooth, which is missing here" * lost_radio
+        changed = " with your changes" * bool(self.written_wiring.keys() - {"preset", "bluetooth"})
+        self._plan.wiring_name = (
+            f"preset {name}{changed}" + ", without Bluetooth, which is missing here" * lost_radio
+        )
         return wiring
 
     def _settle_radio(self, wiring: Wiring, new_key: bool) -> None:
@@ -198,9 +201,8 @@ class _Planner:
                 f"`{name}` on the board would be imported in place of lib/: rename or remove it."
             )
         built = firmware_files(self._facts, wiring, profile, {INSTALLED_TRIAL: Path(trial.__file__)}, plain)
-        staying = {path: data for path, data in built.items() if not _module_at(path).endswith(_PASSING)}
-        self._check_ram(profile, _loaded_bytes(staying))
-        self._plan.firmware = [_module_at(path) for path in staying if path.startswith("surefoot_device/")]
+        self._check_ram(profile, built)
+        self._plan.firmware = [name for name in memory.staying(built) if name.startswith("surefoot_device.")]
         # The firmware first, since it rests the joints and says that a flash is unfinished.
         code = {f"lib/{path}": built[path] for path in sorted(built, reverse=True)}
         present = fingerprints(self._target, _LIBRARIES)
@@ -234,21 +236,18 @@ class _Planner:
                 self._plan.backups[backup] = data
                 return
 
-    def _check_ram(self, profile: Profile, code_bytes: int) -> None:
+    def _check_ram(self, profile: Profile, code: dict[str, bytes]) -> None:
         """An estimate, so that the board is left as it is. Loading it on the board is the real test."""
-        profile_bytes = len(_board_text(profile))
-        needed_bytes = LEAST_FREE_BYTES + max(
-            code_bytes // 3 + _RAM_PER_PARSED_BYTE * profile_bytes,
-            code_bytes + round(_RAM_PER_LOADED_BYTE * profile_bytes),
-        )
-        if self._facts.runtime == "circuitpython":
-            needed_bytes += _CIRCUITPYTHON_EXTRA_BYTES
+        sections = {*profile, *(f"slope.{sensor}" for sensor in profile.get("slope", ()))}
+        self._plan.models = [model for model in MODELS if model in sections]
+        profile_bytes = len(memory.board_text(profile))
+        needed_bytes = memory.needed_bytes(self._facts.runtime, code, profile)
         free_bytes = self._free_ram_bytes
         if free_bytes is not None and needed_bytes > free_bytes:
             raise NoRoom(
                 f"the board has {free_bytes // 1000} kB of memory free, and this needs about "
                 f"{needed_bytes // 1000} kB (the profile is {profile_bytes // 1000} kB). "
-                "Nothing was changed. " + LESS_MEMORY
+                "Nothing was changed. " + self._plan.less_memory
             )
 
     def _check_disk(self) -> None:
@@ -262,23 +261,6 @@ class _Planner:
 
     def _read(self, name: str) -> bytes | None:
         return self._target.read(name) if name in self._present else None
-
-
-def _module_at(path: str) -> str:
-    return path.rpartition(".")[0].removesuffix("/__init__").replace("/", ".")
-
-
-def _loaded_bytes(code: dict[str, bytes]) -> int:
-    return round(
-        sum(
-            len(data) * (_RAM_PER_SOURCE_BYTE if path.endswith(".py") else _RAM_PER_COMPILED_BYTE)
-            for path, data in code.items()
-        )
-    )
-
-
-def _board_text(profile: Profile) -> bytes:
-    return profile_text(board_sections(profile)).encode()
 
 
 def _whole_profile(data: bytes | None) -> Profile | None:

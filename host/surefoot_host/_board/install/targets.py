@@ -22,7 +22,7 @@ from surefoot_host._firmware.facts import Facts, circuitpython_format
 INSTALLED_TRIAL = "surefoot_device._trial"
 Fingerprint = tuple[int, int]  # size and CRC-32
 # For a CircuitPython board that cannot be asked: the most memory that its chip leaves to Python.
-_MOST_FREE_RAM_BYTES = {"rp2040": 169_000, "nrf52840": 192_000, "samd21": 32_000}
+_MOST_FREE_RAM_BYTES = {"rp2040": 169_000, "nrf52840": 168_000, "samd21": 32_000}
 
 
 class Board:
@@ -38,6 +38,11 @@ class Board:
         self.facts = Facts(**repl.call("describe"))
         if self.facts.runtime == "circuitpython":
             self.facts = replace(self.facts, mpy_format=circuitpython_format(self.facts.version))
+        if not self.facts.block_bytes:
+            raise SurefootError(
+                "the board has no file system: it is damaged, or boot.py unmounts it. To mend it, erase the "
+                "board's whole flash, which loses its files, and install its Python again."
+            )
         self._drive: Folder | None = None
         self._remounted = False
         self.read = repl.read
@@ -129,7 +134,13 @@ def _told_by_banner(facts: Facts, line: str) -> Facts:
     version = tuple(map(int, found.groups())) if found else ()
     facts = replace(facts, runtime="circuitpython", machine=line.split("; ", 1)[-1], version=version)
     most = (size for chip, size in _MOST_FREE_RAM_BYTES.items() if facts.chip.startswith(chip))
-    return replace(facts, free_ram_bytes=next(most, None), mpy_format=circuitpython_format(version))
+    return replace(
+        facts,
+        free_ram_bytes=next(most, None),
+        mpy_format=circuitpython_format(version),
+        # Before version 10, an ESP32 with 4 MB of flash lacks it, and the banner does not give the size.
+        has_bluetooth_module=version >= (10,) or not facts.chip.startswith("esp32"),
+    )
 
 
 @contextmanager

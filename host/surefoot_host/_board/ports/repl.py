@@ -19,6 +19,7 @@ from surefoot_host._firmware.tracebacks import readable
 _CHUNK_BYTES = 1024
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 _KNOCKS = 10
+_BOOT_S = 60  # boot.py may be joining a network
 
 
 class BoardLost(SurefootError):
@@ -48,12 +49,22 @@ class Repl:
                 self._transport.serial.write(b"\r\x03\r\x01")
                 if self._transport.read_until(1, _RAW_PROMPT, timeout_overall=1).endswith(_RAW_PROMPT):
                     return
-            raise TransportError("could not enter raw repl")
+        raise BoardLost(
+            f"no Python prompt answers on {self.port}. Check the cable, and that the board has its Python. "
+            "If so, a running program may be ignoring Ctrl-C: start CircuitPython in safe mode, "
+            "or erase the whole flash and install MicroPython again, which loses the board's files."
+        )
 
     def reset(self) -> None:
         """Stop whatever runs and empty the memory. main.py is not started."""
         with self._talking():
-            self._transport.enter_raw_repl(soft_reset=True)
+            self._transport.enter_raw_repl(soft_reset=False)
+            self._transport.serial.write(b"\x04")
+            for ending in (b"soft reboot\r\n", _RAW_PROMPT[:-1]):  # mpremote gives up after 10 s of silence
+                if not self._transport.read_until(1, ending, _BOOT_S, timeout_overall=_BOOT_S).endswith(
+                    ending
+                ):
+                    raise TransportError(f"it took more than {_BOOT_S} s to restart")
 
     def restart(self) -> None:
         """Start main.py afresh."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from surefoot_device._presets import PRESETS
+from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.terminal import printable
 
 if TYPE_CHECKING:
@@ -55,12 +56,13 @@ def command(
         lines.append(f"What was in the way is kept on the board as: {', '.join(done.backups)}")
     if done.key_file:
         lines.append(f"Bluetooth asks for a key, which this computer keeps in {done.key_file}")
-    print(printable("\n".join([*lines, "", _next_steps(done, port)])))
+    print(printable("\n".join(lines)))
+    if done.stopped_by:
+        raise SurefootError(f"the files are in place, but the firmware does not start: {done.stopped_by}")
+    print(printable(f"\n{_next_steps(done, port)}"))
 
 
 def _next_steps(done: "Flashed", port: str | None) -> str:
-    if done.stopped_by:
-        return f"The files are in place, but the firmware does not start on this board: {done.stopped_by}"
     on = "" if port is None or os.path.isdir(port) else f" --port {shlex.quote(port)}"
     steps = ["Press the board's reset button. Its memory has not been checked yet."] * done.needs_reset
     steps.append(f"Lay the sensors still, and run `surefoot doctor{on}`.")

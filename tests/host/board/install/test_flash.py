@@ -9,6 +9,7 @@ from served_boards import NativeBoard
 from surefoot_device import _store
 from surefoot_host import SurefootError, flash, save_profile
 from surefoot_host._board.install import flashing
+from surefoot_host._board.ports import repl as repl_module
 from surefoot_host._board.ports.repl import Repl, open_repl
 from surefoot_host._firmware import building
 
@@ -41,7 +42,8 @@ def test_a_board_gets_compiled_code_for_what_it_uses_and_nothing_else(flashed_fo
 def test_a_new_profile_copies_no_code_and_is_checked_by_the_board(board, profile, cli, tmp_path):
     save_profile(profile | {"note": "'); import os #"}, tmp_path / "new.json")
     result = cli("flash", tmp_path / "new.json", "--port", board.port)
-    assert (result.code, result.err) == (0, "")
+    assert result.code == 1 and "does not start: Traceback" in result.err  # this MicroPython has no pins
+    assert 'File "surefoot_device/_firmware.py", line' in result.err and "sf-" not in result.err
     assert "copied and verified: 1\n" in result.out
     assert "deg, by the board" in result.out
     assert _store.load_profile(str(board.folder))["note"] == "'); import os #"
@@ -168,9 +170,10 @@ sys.modules["bluetooth"] = Radio()
 
 
 def test_memory_is_counted_with_the_radio_on(tmp_path):
+    (tmp_path / "radio.json").write_text('{"preset": "esp32-c3", "bluetooth": "Leg"}')
     with NativeBoard(tmp_path / "board", boot=ESP32_RADIO % 400_000) as board:
         with pytest.raises(SurefootError, match=r"has \d\d kB of memory free.*Nothing was changed"):
-            flash(port=board.port, wiring="esp32-c3")
+            flash(port=board.port, wiring=tmp_path / "radio.json")
         assert not files_of(board.folder)
 
 
@@ -201,3 +204,42 @@ vfs.mount(vfs.VfsFat(Disk()), "/")
         pytest.raises(SurefootError, match="storage free"),
     ):
         flash(port=board.port, wiring="pico")
+
+
+def test_a_board_that_cannot_load_machine_code_gets_bytecode(board, monkeypatch):
+    def has_machine_code():
+        return any(path.read_bytes()[2] for path in board.folder.rglob("*.mpy"))
+
+    def like_an_esp32(target, module, function, *arguments, run=flashing.Board.run):
+        if function == "try_loading" and has_machine_code():
+            raise repl_module.BoardRaised("MemoryError: memory allocation failed, allocating 2048 bytes")
+        return run(target, module, function, *arguments)
+
+    assert has_machine_code()
+    monkeypatch.setattr(flashing.Board, "run", like_an_esp32)
+    with pytest.warns(match="no room for machine code"):
+        flash(port=board.port)
+    assert not has_machine_code() and not (board.folder / _store.UNFINISHED).exists()
+
+
+def test_a_board_without_a_file_system_is_told_how_to_get_one(tmp_path):
+    with (
+        NativeBoard(tmp_path, boot="import vfs\nvfs.umount('/')") as board,
+        pytest.raises(SurefootError, match=r"no file system.*erase"),
+    ):
+        flash(port=board.port)
+
+
+def test_a_slow_boot_is_waited_for(tmp_path):
+    with NativeBoard(tmp_path, boot="import os, time\ntime.sleep(11 * len(os.listdir('/')))") as board:
+        (tmp_path / "joining_a_network").touch()
+        with open_repl(board.port) as repl:
+            assert repl.run("print(1)") == "1\n"
+
+
+def test_a_program_that_swallows_ctrl_c_is_named_as_a_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr(repl_module, "_KNOCKS", 2)
+    stubborn = "import time\nwhile True:\n try:\n  time.sleep(100)\n except:\n  pass\n"
+    (tmp_path / "main.py").write_text(stubborn)
+    with NativeBoard(tmp_path) as board, pytest.raises(SurefootError, match="may be ignoring Ctrl-C"):
+        flash(port=board.port)

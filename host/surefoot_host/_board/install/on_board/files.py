@@ -23,7 +23,7 @@ def describe() -> "dict[str, Any]":
     if sys.implementation.name == "micropython":
         needs.append(("select", "poll"))
     lacks = tuple(module + "." + name for module, name in needs if not _has(module, name))
-    has_ulab, has_bluetooth = _has("ulab", "__name__"), _has("bluetooth", "BLE")
+    has_ulab = _has("ulab", "__name__")
     gc.collect()
     implementation = sys.implementation
     block_bytes, _, _, _, free_blocks = os.statvfs(os.getcwd())[:5]
@@ -33,11 +33,12 @@ def describe() -> "dict[str, Any]":
         "mpy_format": getattr(implementation, "_mpy", 0),
         "version": tuple(implementation.version[:3]),
         "has_ulab": has_ulab,
-        "has_bluetooth_module": has_bluetooth,
         "lacks": lacks,
         "block_bytes": block_bytes,
         "free_disk_bytes": block_bytes * free_blocks,
         "free_ram_bytes": gc.mem_free(),  # type: ignore[attr-defined]
+        "has_bluetooth_module": _has("bluetooth", "BLE")
+        or _has("_bleio", "Adapter"),  # last: it takes memory
     }
 
 
