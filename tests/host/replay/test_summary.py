@@ -48,7 +48,7 @@ def study(folder):
 
 def stride(at, **changes):
     row = {"start_s": at, "end_s": at + 1, "duration_s": 1, "cadence_spm": 120, "stride_m": 1, "reason": ""}
-    return row | changes
+    return row | {"turn_deg": 0} | changes
 
 
 @pytest.mark.parametrize(
