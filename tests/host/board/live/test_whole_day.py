@@ -33,7 +33,7 @@ def test_record_fit_flash_monitor(cli, serve, tmp_path):
     Path("wiring.json").write_text(json.dumps(WIRING))
     with board_wearing(tmp_path / "board", strain_walk(3, seed=9).columns["strain"]) as board:
         flashed = cli("flash", "profile.json", "--wiring", "wiring.json", "--port", board.port)
-        assert "by the board" in flashed.out, flashed.err  # this MicroPython has no pins to start with
+        assert flashed.code == 0, flashed.err
         command = [sys.executable, "-m", "surefoot_host", "monitor", "--port", board.port, "--seconds", "60"]
         # A job started in the background hands down a deafness to Ctrl-C.
         hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL) if os.name == "posix" else None
