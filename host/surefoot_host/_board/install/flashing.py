@@ -138,13 +138,12 @@ def _flash_and_start(board: Board, wishes: Wishes) -> Flashed:
         except NoRoom:
             if not processor_of(board.facts.mpy_format):
                 raise
-        board.repl.interrupt()
-        board.reset()
+        board.stop()
         flashed = _flash_once(board, replace(wishes, plain=True))
     except BoardLost:
         raise
     except SurefootError:
-        board.repl.interrupt()
+        board.stop()
         board.restart()  # with what it had before, or to say that the flash is unfinished
         raise
     warn("the board has no room for machine code, so it got bytecode, which is several times slower.")

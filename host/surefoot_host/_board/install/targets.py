@@ -78,6 +78,11 @@ class Board:
         self.repl.reset()
         self._sent.clear()
 
+    def stop(self) -> None:
+        """Back to the raw REPL, whatever is running."""
+        self.repl.interrupt()
+        self.reset()
+
     def restart(self) -> None:
         """Start the board's program afresh."""
         self._flush()

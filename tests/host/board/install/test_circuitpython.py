@@ -40,6 +40,7 @@ def test_what_is_written_to_the_drive_is_tried_by_the_board(pico, profile, drive
     assert "slope" in dict(doctor(port=pico.port).facts)["profile"]
 
 
+@pytest.mark.filterwarnings("error:the board stopped answering")
 def test_a_profile_that_would_not_load_is_refused_before_any_write(pico, profile):
     with pytest.raises(SurefootError, match=r"kB of memory free.*Nothing was changed"):
         flash(profile | {"filler": [0.123456] * 3500}, port=pico.port)
