@@ -62,7 +62,7 @@ def load_pipeline(root: str, outputs: "Joints | None", about: "dict[str, Any]") 
     except ProfileError as error:
         raise _store.InstallError("%s cannot be used: %s" % (_store.PROFILE, error))
     if outputs is not None and pipeline._ankle:  # or it would jump under load, or run past the joint's range
-        pipeline._ankle.take_over(outputs.ankle_deg, outputs.min_deg, outputs.max_deg)
+        pipeline._ankle.take_over(outputs.ankle / 1e6, outputs.min_mdeg / 1000, outputs.max_mdeg / 1000)
     about["fitted"] = sorted(profile.get("slope", {}))
     about["profile"] = sorted(name for name, section in profile.items() if isinstance(section, dict))
     about["checksum"] = profile.get("checksum")  # by which the laptop knows which profile this is

@@ -3,7 +3,6 @@
 import gc
 import sys
 
-from surefoot_device._board import free_bytes
 from surefoot_device._store import WIRING, InstallError, WiringError
 
 TYPE_CHECKING = False
@@ -73,7 +72,7 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
         loop = open_loop(board, wiring, about, pipeline, outputs, add_radio, load)
     except BaseException as error:
         if outputs is not None:
-            outputs.park()
+            outputs.safe(parking=True)
         if isinstance(error, ImportError):  # flash copies only what the wiring and the profile need
             raise InstallError("%s: run `surefoot flash` again after changing a file" % error)
         raise
@@ -81,9 +80,7 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
     _unload(_DEVICE, "_start", "_store")
     _unload("surefoot", "_methods")
     _unload("surefoot._ground", "fourier")
-    board.collect_garbage()
-    about["free_bytes"] = free_bytes()
-    loop.step()  # this first one only starts the uptime
+    loop.start()
     loop.guard.watch(wiring["watchdog"].get("timeout_ms", 4000) if "watchdog" in wiring else 0)
     return loop
 

@@ -1,7 +1,10 @@
 """What the loop does when things go wrong: a stall, an error in the core, or the end."""
 
+import io
+import sys
+
 from surefoot import Pipeline
-from surefoot._sample import KNEE_ANGLE, KNEE_LOAD, const
+from surefoot._sample import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,43 +27,33 @@ class Guard:
         self._outputs = outputs
         self._watchdog_ms = 0
 
-    def prepare(self, pipeline: Pipeline) -> None:
-        """Has it load now what the sensors will need, and not in the middle of a tick."""
-        for sensor in self._telemetry.sensors:
-            if sensor.driver.chip:
-                pipeline._expect(sensor.watch.bit)
-
     def watch(self, timeout_ms: int) -> None:
         self._watchdog_ms = timeout_ms
         if timeout_ms:
             self.feed = self._board.start_watchdog(timeout_ms) or int
 
-    def after_stall(self, away_us: int) -> int:
-        """The fault bits that make the knee wait for a new stance, since it has been left to itself."""
+    def after_stall(self, away_us: int) -> None:
         if self._outputs is not None:
             self._outputs.safe()
         self._telemetry.fault("stall", "%d ms" % (away_us // 1000))
-        return 0 if self._outputs is None else KNEE_ANGLE | KNEE_LOAD
 
-    def report(self, ailments: "dict[str, str]") -> None:
+    def report(self, found: "dict[str, str]") -> None:
         """Names what the core has newly found wrong with the readings."""
         telemetry = self._telemetry
-        for name, channel in ailments.items():
+        for name, channel in found.items():
             # An axis at the end of the chip's own range has been named by its watch.
             named = name in ("imu-clipping", "imu-axis-stuck") and telemetry.sensors[-1].watch.wary
-            if name not in telemetry.ailments and not named:
+            if name not in telemetry.found and not named:
                 telemetry.fault(name, channel or name.partition("-")[0])
-        telemetry.ailments = ailments
+        telemetry.found = found
 
     def after_error(self, error: Exception) -> Pipeline:
-        """Whatever broke the core has left it in an unknown state. This one commands nothing."""
+        """A core that commands nothing."""
         if self._outputs is not None:
             self._outputs.safe()
         if self._bare:  # not even a bare core will run
             raise error
-        self._telemetry.fault("software-error", "%s: %s" % (type(error).__name__, error))
-        for sensor in self._telemetry.sensors:
-            sensor.withdraw()
+        self._telemetry.fault("software-error", _described(error))
         return Pipeline()
 
     def reload(self) -> "Pipeline | None":
@@ -68,7 +61,6 @@ class Guard:
         pipeline = None
         try:
             pipeline = self._load()
-            self.prepare(pipeline)
         except MemoryError:
             self._bare = True
             self._telemetry.fault("software-error", "no memory to load the profile again: restart the board")
@@ -78,7 +70,20 @@ class Guard:
     def close(self) -> None:
         try:
             if self._outputs is not None:
-                self._outputs.park()
+                self._outputs.safe(parking=True)
         finally:
             self._board.stop_watchdog()
         self._telemetry.flush()
+
+
+def _described(error: Exception) -> str:
+    """With the place, which the laptop needs to turn a linked build's short names back into real ones."""
+    if sys.implementation.name == "cpython":
+        return "%s: %s" % (type(error).__name__, error)
+    text = io.StringIO()
+    if hasattr(sys, "print_exception"):
+        sys.print_exception(error, text)
+    else:
+        __import__("traceback").print_exception(error, file=text)
+    place, words = ([""] + text.getvalue().strip().split("\n"))[-2:]
+    return words + place

@@ -6,44 +6,41 @@ if TYPE_CHECKING:
 
 
 class Joints:
-    """`open_outputs` fills in whichever the wiring has."""
+    """`open_outputs` fills in whichever the wiring has. Only a hook makes it allocate."""
 
     def __init__(self) -> None:
-        self.ankle_deg = 0.0
-        self.brake = 1.0
+        self.ankle = 0  # in millionths of a degree, as the kernel has it
+        self.brake = 1000  # in thousandths
         self.drives_ankle = False
         self.set_brake: Callable[[int], object] | None = None
         self.set_servo: Callable[[int], object] | None = None
         self.hook: Callable[[float, float], object] | None = None
         self.free_duty = self.full_duty = self.parked_duty = 0
-        self.neutral_duty = self.duty_per_deg = 0.0
-        self.min_deg, self.max_deg = -90.0, 90.0
+        self.neutral_duty = self.duty_per_16_deg = 0
+        self.min_mdeg, self.max_mdeg = -90_000, 90_000
 
-    def write(self, ankle_deg: "float | None", brake: "float | None") -> None:
-        """A command that is unknown, or no sensible number, leaves its joint safe."""
+    def write(self, ankle: int, brake: int) -> None:
+        """A command that makes no sense leaves its joint safe."""
         if brake != self.brake:
-            self.brake = brake = brake if brake is not None and 0.0 <= brake <= 1.0 else 1.0
+            self.brake = brake = brake if 0 <= brake <= 1000 else 1000
             if self.set_brake is not None:
-                self.set_brake(self.free_duty + int(brake * (self.full_duty - self.free_duty)))
-        if ankle_deg != self.ankle_deg and ankle_deg is not None and -90.0 < ankle_deg < 90.0:
-            self.ankle_deg = ankle_deg
+                self.set_brake(self.free_duty + brake * (self.full_duty - self.free_duty) // 1000)
+        if ankle != self.ankle and -90_000_000 < ankle < 90_000_000:
+            self.ankle = ankle
             if self.set_servo is not None:
-                if not self.min_deg <= ankle_deg <= self.max_deg:
-                    ankle_deg = self.min_deg if ankle_deg < 0 else self.max_deg
-                self.set_servo(int(self.duty_per_deg * ankle_deg + self.neutral_duty))
+                mdeg = max(self.min_mdeg, min(ankle // 1000, self.max_mdeg))
+                self.set_servo(self.neutral_duty + (mdeg * self.duty_per_16_deg + 8000) // 16_000)
         if self.hook is not None:
-            self.hook(self.ankle_deg, self.brake)
+            self.hook(self.ankle / 1e6, self.brake / 1000)
 
-    def safe(self) -> None:
-        self._apply_full(self.full_duty)
+    def brake_fully(self, parking: bool = False) -> None:
+        """The pin alone, which cannot fail."""
+        self.brake = 1000
+        if self.set_brake is not None:
+            self.set_brake(self.parked_duty if parking else self.full_duty)
 
-    def park(self) -> None:
-        """Safe, for when the firmware stops."""
-        self._apply_full(self.parked_duty)
-
-    def _apply_full(self, duty: int) -> None:
-        self.brake = 1.0
-        if self.set_brake is not None:  # before the hook, which may be what failed
-            self.set_brake(duty)
+    def safe(self, parking: bool = False) -> None:
+        """`parking` is for when the firmware stops."""
+        self.brake_fully(parking)  # before the hook, which may be what failed
         if self.hook is not None:
-            self.hook(self.ankle_deg, 1.0)
+            self.hook(self.ankle / 1e6, 1.0)

@@ -1,173 +1,214 @@
-"""One fixed tick: drain the chips, step the core in order of time, write the joints, serve the link.
+"""All that is not the tick: the stride's half, the chips' set-up and the link."""
 
-The chips keep their readings meanwhile, so a garbage collection or a flash write loses none.
-"""
+import sys
 
-from surefoot._sample import const
+from surefoot._kernel import core
+from surefoot._pause import URGENT
+from surefoot._sample import CLOCK_MASK, FOOT, IMU, const
+from surefoot_device._board import TICKS_MASK, free_bytes
+from surefoot_device._tick import STALL_US, TICK_US
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable
 
-    from surefoot import Pipeline, Sample
+    from surefoot import Pipeline, Stride
+    from surefoot._kernel.words import ptr32
     from surefoot_device._board.protocols import Board
-    from surefoot_device._drivers.adc import Adc
     from surefoot_device._guard import Guard
     from surefoot_device._joints import Joints
     from surefoot_device._link.telemetry import Telemetry
     from surefoot_device._sensor import Sensor
+    from surefoot_device._tick import Tick
+    from surefoot_device._watch import Watches
 
-# Shorter than any chip's period, so that one without a FIFO is read in time. It also drifts against each
-# chip's clock, which shows where between two ticks the readings are made.
-_TICK_US = const(9000)
-_TICKS_MASK = const(0x3FFFFFFF)
-_STALL_US = const(80_000)  # more than a tick and an ordinary flash erase
-_IDLE_US = const(18_000)  # with the sensors silent, the controllers still hear that time passes
-_RAREST_COLLECTION_US = const(900_000)
+_RAREST_COLLECTION_US = const(6_000_000)
+_US_PER_FREE_BYTE = const(30)  # a little more than the work on strides uses up
 
 
 class Loop:
-    """`step` runs one tick. Times are microseconds since the uptime's last whole second, so none wraps.
-
-    It is a generator because a board puts a big function's frame on the heap, and searches all of the
-    heap for it at every call. The functions that it calls are kept small for the same reason.
-    """
+    """Call `start`, and then `step` again and again. Where nothing can interrupt, it runs the ticks too."""
 
     def __init__(
         self,
         board: "Board",
-        clocked: "list[Sensor]",
-        riders: "list[Adc]",
-        sample: "Sample",
-        pipeline: "Pipeline",
+        tick: "Tick",
+        watches: "Watches",
         telemetry: "Telemetry",
         outputs: "Joints | None",
         guard: "Guard",
     ) -> None:
-        """`riders` have no clock of their own. They share the IMU's passes through the core."""
-        self.sensors: list[Sensor | Adc] = telemetry.sensors
-        self.pipeline = pipeline
+        self.sensors: list[Sensor] = telemetry.sensors
+        self.tick = tick
         self.telemetry = telemetry
         self.outputs = outputs
         self.guard = guard
-        self.close = guard.close
+        self.polled = True  # whether the ticks are its own to run
+        alone = outputs is None and [one.name for one in self.sensors] == ["imu"]  # so nothing waits for it
+        self.tick_us = 4 * TICK_US if alone else TICK_US
+        self._idle_us = max(self.tick_us, 2 * TICK_US)  # between passes, with nothing to send
         self._board = board
-        self._sample = sample
-        self._riders = riders
-        self._uptime = telemetry.uptime
-        imu = clocked[-1] if clocked and clocked[-1].name == "imu" else None
-        alone = len(self.sensors) == 1 and imu is not None and outputs is None  # so nothing waits for it
-        self.tick_us = 2 * _TICK_US if alone else _TICK_US
-        self.step = self._ticks(clocked, riders, imu).__next__
+        self._watches = watches
+        self._ticks_us: Callable[[], int] = board.ticks_us
+        self._attended = self._due = board.ticks_us()
+        self._seen_us = 0  # on the kernel's clock: how far the uptime has come
+        self._tickless_us = self._uncollected_us = self._collect_us = 0
+        self._attending = False
 
-    def _ticks(self, clocked: "list[Sensor]", riders: "list[Adc]", imu: "Sensor | None") -> "Iterator[None]":
-        board, guard, telemetry, outputs = self._board, self.guard, self.telemetry, self.outputs
-        ticks_us, tick_us, uptime, pass_on = board.ticks_us, self.tick_us, self._uptime, self._pass_on
-        due = woke = written = ticks_us()
-        # Sooner where memory is short, or the heap would fill, and be collected at a worse moment.
-        collect_us = min(
-            board.us_per_free_byte * (telemetry.about["free_bytes"] or 10**6), _RAREST_COLLECTION_US
-        )
-        now_us = ridden_us = uncollected_us = 0
-        while True:
-            yield
-            due = (due + tick_us) & _TICKS_MASK
-            wait_us = (due - ticks_us()) & _TICKS_MASK
-            if wait_us <= tick_us:
-                board.sleep_us(wait_us)
-            away_us = (ticks_us() - woke) & _TICKS_MASK
-            woke = (woke + away_us) & _TICKS_MASK
-            if wait_us > tick_us:  # late, so the ticks go on from here
-                due = woke
-            now_us += away_us
+    def use(self, pipeline: "Pipeline") -> None:
+        self.pipeline, self._seen_us = pipeline, 0
+        for sensor in self.sensors:
+            self._connect(sensor)
+        self.telemetry.state = pipeline
+        self.tick.arrays, self.tick.parts = pipeline._arrays, pipeline._parts
 
-            left = 0
-            for sensor in clocked:
-                try:
-                    left += sensor.look(now_us, away_us)
-                except OSError as error:
-                    sensor.fail(error, away_us)
-            try:
-                if away_us > _STALL_US:
-                    self._note_stall(away_us)
-                while left:
-                    left -= 1
-                    first = None
-                    for sensor in clocked:
-                        if sensor.left and (first is None or sensor.stamp_us < first.stamp_us):
-                            first = sensor
-                    if first is None:  # one has failed meanwhile
-                        break
-                    stamp_us = first.stamp_us
-                    try:
-                        if not first.take():
-                            continue
-                    except OSError as error:
-                        first.fail(error, 0)
-                        continue
-                    if first is imu and riders:
-                        ridden_us = now_us
-                        self._ride(stamp_us, now_us)
-                    else:
-                        pass_on(stamp_us)
-                    first.withdraw()
-                    # Catching up must not keep the joints waiting. After a stall, its news is too old.
-                    if (
-                        left
-                        and outputs is not None
-                        and away_us <= _STALL_US
-                        and (ticks_us() - written) & _TICKS_MASK > tick_us
-                    ):
-                        outputs.write(self.pipeline.ankle_deg, self.pipeline.brake)
-                        written = ticks_us()
-                if riders and (imu is None or now_us - ridden_us > _IDLE_US):
-                    self._ride(now_us, now_us)
-                elif now_us - uptime.micros > _IDLE_US + _TICK_US:
-                    pass_on(now_us - _TICK_US)
-                if outputs is not None:
-                    outputs.write(self.pipeline.ankle_deg, self.pipeline.brake)
-                    written = ticks_us()
-            except Exception as error:
-                self.pipeline = guard.after_error(error)  # lets go of the old one, to make room
-                self.pipeline = guard.reload() or self.pipeline
-            guard.feed()
-            if self.pipeline.faults is not telemetry.ailments:
-                guard.report(self.pipeline.faults)
+    def start(self) -> None:
+        self._board.collect_garbage()
+        self.telemetry.about["free_bytes"] = free = free_bytes()
+        self._collect_us = _US_PER_FREE_BYTE * (free or 0)
+        self.tick.woke = self._ticks_us()
+        # A hook may allocate, or use our I2C bus, so no interrupt may call it or break in on it.
+        if self.outputs is None or self.outputs.hook is None:
+            self.polled = not self._board.start_ticks(self.tick_us, self.tick.run)
+        if sys.implementation.name != "cpython":  # where a stride's work is over in a millisecond
+            URGENT.append(self._attend_if_due)
 
-            telemetry.serve()
-            if uptime.micros >= 1_000_000:
-                whole_us = uptime.micros // 1_000_000 * 1_000_000
-                now_us -= whole_us
-                ridden_us = max(ridden_us - whole_us, -1_000_000)
-                for each in self.sensors:
-                    each.stamp_us -= whole_us
-                telemetry.each_second()
-            uncollected_us += away_us
-            if uncollected_us > collect_us:  # just after the joints were written, it keeps them waiting least
-                uncollected_us = 0
-                board.collect_garbage()
+    def close(self) -> None:
+        self._board.stop_ticks()
+        URGENT.clear()
+        self.tick.parts = ()
+        self.guard.close()
 
-    def _ride(self, stamp_us: int, now_us: int) -> None:
-        for at in range(len(self._riders)):  # a loop over a range needs a smaller frame
-            self._riders[at].take(stamp_us, now_us)
-        self._pass_on(stamp_us)
-        for at in range(len(self._riders)):
-            self._riders[at].withdraw()
+    # MicroPython searches its heap for the frame of any call with over eleven values, which can take 0.7 ms.
+    # So what runs on every pass is in small functions.
 
-    def _pass_on(self, stamp_us: int) -> None:
-        sample, uptime = self._sample, self._uptime
-        if stamp_us > uptime.micros:
-            sample.dt_us = stamp_us - uptime.micros
-            uptime.micros = stamp_us
-        else:
-            sample.dt_us = 0
-        stride = self.pipeline.update(sample)
-        if stride is not None or self.telemetry.eager:
-            self.telemetry.note(sample, self.pipeline, stride)
-        sample.clipped = 0
+    def step(self) -> None:
+        wait_us = (self._due - self._ticks_us()) & TICKS_MASK
+        if wait_us <= 2 * self.tick_us:
+            self._board.sleep_us(wait_us)
+        self._attend()
+        if self.pipeline._busy or self.tick.error is not None:
+            self._work()
+        if self._uncollected_us > _RAREST_COLLECTION_US:
+            self._collect()
 
-    def _note_stall(self, away_us: int) -> None:
-        faults = self._sample.faults
-        self._sample.faults |= self.guard.after_stall(away_us)
-        self._pass_on(0)
-        self._sample.faults = faults
+    def _work(self) -> None:
+        try:
+            if self.tick.error is not None:
+                raise self.tick.error
+            # A stride's many small numbers then fill the gaps, after which the heap is quick to search.
+            if self._uncollected_us > self._collect_us and self.pipeline._analysis.has_stride(self._seen_us):
+                self._collect()
+            stride: Stride | None = self.pipeline._work()
+        except Exception as error:
+            self._start_afresh(error)
+            return
+        self._send_events()
+        if stride is not None:
+            self.telemetry.note_stride(stride)
+
+    def _collect(self) -> None:
+        if self.polled:  # just after a tick, it keeps the joints waiting least
+            self.tick.run()
+        self._uncollected_us = 0
+        self._board.collect_garbage()
+
+    def _attend_if_due(self) -> None:
+        if self._attending or not (self.polled or self.telemetry.busy):  # then nothing waits for it
+            return
+        if (self._due - self._ticks_us()) & TICKS_MASK > 2 * self.tick_us:
+            self._attend()
+
+    def _attend(self) -> None:
+        """The quick part, which also breaks in on the stride's work."""
+        self._attending = True
+        away_us = self._plan_next_pass(self._ticks_us())
+        if self.polled:
+            self.tick.run()
+        self._check_the_tick(away_us)
+        if self._watches.needy:
+            self._tend_sensors(away_us)
+        self._catch_up(self.pipeline._core)
+        self.telemetry.serve()
+        self._attending = False
+
+    def _plan_next_pass(self, now: int) -> int:
+        """Returns the time since the last."""
+        away_us, self._attended = (now - self._attended) & TICKS_MASK, now
+        period_us = self.tick_us if self.polled or self.telemetry.busy else self._idle_us
+        if (now - self._due) & TICKS_MASK < period_us >> 1:  # on time, so the passes keep their beat
+            now = self._due
+        self._due = (now + period_us) & TICKS_MASK
+        self._uncollected_us += away_us if away_us < _RAREST_COLLECTION_US else _RAREST_COLLECTION_US
+        return away_us
+
+    def _check_the_tick(self, away_us: int) -> None:
+        """Each half keeps watch over the other, and the watchdog is fed only while both run."""
+        tick = self.tick
+        if tick.unattended_us:
+            tick.unattended_us = self._tickless_us = 0
+            self.guard.feed()
+        elif self._tickless_us <= STALL_US:
+            self._tickless_us += min(away_us, 2 * self.tick_us)
+            tick.stalled_us = self._tickless_us if self._tickless_us > STALL_US else tick.stalled_us
+        if tick.stalled_us:
+            stalled_us, tick.stalled_us = tick.stalled_us, 0
+            self.guard.after_stall(stalled_us)
+
+    def _tend_sensors(self, away_us: int) -> None:
+        self._watches.needy, self.tick.bus_is_taken = False, True
+        try:
+            for sensor in self.sensors:
+                if sensor.watch.tend(away_us, self.telemetry):
+                    self._connect(sensor)
+                    if self.tick.error is None:
+                        self.tick.parts = self.pipeline._parts
+                    sensor.watch.down = 0
+        finally:
+            self.tick.bus_is_taken = False
+
+    def _connect(self, sensor: "Sensor") -> None:
+        if sensor.driver.chip and sensor.watch.bit & (IMU | FOOT) & ~self.pipeline._sensors:
+            self.tick.parts = ()  # importing rebuilds tables that the tick reads, and takes a while
+            if self.outputs is not None:
+                self.outputs.brake_fully()
+            self.pipeline._expect(sensor.watch.bit)
+        sensor.connect(self.pipeline._scales)
+
+    def _catch_up(self, shared: "ptr32") -> None:
+        """With the kernel, as far as it has come by now."""
+        self.pipeline._now_us = now_us = shared[core.NOW_US]
+        if shared[core.READ] != shared[core.WRITTEN] or self.pipeline._network is not None:
+            self._take_notices(now_us)
+        if self.tick.journal is not None:
+            self._seen_us = self.tick.journal.pass_on(self._seen_us, now_us, self.telemetry)
+        self.tick.journal = self.telemetry.journal
+        self.telemetry.pass_time((now_us - self._seen_us) & CLOCK_MASK)
+        self._seen_us = now_us
+        self._send_events()
+
+    def _take_notices(self, now_us: int) -> None:
+        try:
+            self.pipeline._take_notices(now_us)
+        except Exception as error:
+            self.tick.error = error
+            self.tick.parts = ()
+
+    def _send_events(self) -> None:
+        pipeline = self.pipeline
+        if pipeline.events:
+            events, pipeline.events = pipeline.events, []
+            self.telemetry.note_events(events)
+        if pipeline.faults is not self.telemetry.found:
+            self.guard.report(pipeline.faults)
+
+    def _start_afresh(self, error: Exception) -> None:
+        """Whatever broke the core has left it in an unknown state."""
+        self.tick.parts, self.tick.arrays = (), []
+        if self.tick.journal is not None:
+            self.tick.journal.clear()
+        # This lets go of the old one, to make room.
+        self.pipeline = self.telemetry.state = self.guard.after_error(error)
+        self._board.collect_garbage()
+        self.tick.error, self._attending = None, False
+        self.use(self.guard.reload() or self.pipeline)

@@ -92,16 +92,16 @@ def open_outputs(board: "Board", wiring: "dict[str, Any]") -> Joints:
     try:
         if "ankle" in outputs:
             servo, duty_per_us = outputs["ankle"], _SERVO_HZ * _FULL_DUTY / 1e6
-            joints.min_deg, joints.max_deg = servo["min_deg"], servo["max_deg"]
-            joints.neutral_duty = servo["neutral_us"] * duty_per_us + 0.5  # so that int() rounds
-            joints.duty_per_deg = servo["us_per_deg"] * duty_per_us
-            joints.set_servo = board.pwm(servo["pin"], _SERVO_HZ, int(joints.neutral_duty))
+            joints.min_mdeg, joints.max_mdeg = round(servo["min_deg"] * 1000), round(servo["max_deg"] * 1000)
+            joints.neutral_duty = round(servo["neutral_us"] * duty_per_us)
+            joints.duty_per_16_deg = round(16 * servo["us_per_deg"] * duty_per_us)
+            joints.set_servo = board.pwm(servo["pin"], _SERVO_HZ, joints.neutral_duty)
         if "hook" in outputs:
             joints.hook = _load_hook(outputs["hook"]["module"])
         joints.safe()
     except BaseException:
         joints.hook = None
-        joints.park()
+        joints.safe(parking=True)
         raise
     joints.drives_ankle = "ankle" in outputs or ("hook" in outputs and outputs["hook"]["moves_ankle"])
     return joints

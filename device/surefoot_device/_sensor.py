@@ -1,134 +1,119 @@
-"""A sensor with a clock of its own: the readings that wait in its chip, and when each was made."""
+"""A chip as the tick sees it: the readings that wait in it, and their way into the kernel's units."""
 
-from surefoot._sample import const
+from surefoot._kernel import core
+from surefoot._kernel.fixed import LARGEST, as_factor, rescale
+from surefoot._kernel.history import PER_DPS, PER_MPS2
+from surefoot._kernel.words import const, ptr32, slots, viper
+from surefoot_device._drivers import CLIPPED, FAILED, SPOILT
+from surefoot_device._stamps import (
+    AWAY_US,
+    LEFT,
+    MISSED,
+    QUIET_US,
+    STAMP_SLOTS,
+    expect_period,
+    note_look,
+    settle,
+)
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot import Sample
-    from surefoot_device._drivers.protocols import Driver
     from surefoot_device._watch import Watch
 
-_FIRST_SPAN = const(8)  # readings between corrections of the stamps; few at first, to learn the rate soon
-_LAST_SPAN = const(64)
+_SLOT = const(0)  # of the reading, in the core; 0 if no part reads it
+_ZERO = const(1)  # in counts
+_FACTOR = const(2)  # with the next; for an IMU, they are the accelerometer's and the gyro's, times 64
+_SHIFT = const(3)
+_REST = const(4)  # what is left of the zero, in the kernel's units
+
+
+@viper
+def _convert(counts: ptr32, units: ptr32, shared: ptr32) -> None:
+    slot = units[_SLOT]
+    if slot == core.AXES:
+        for axis in range(6):
+            shared[slot + axis] = counts[axis] * units[_FACTOR if axis < 3 else _SHIFT] >> 6
+        shared[core.HAS] |= core.HAS_IMU
+    elif slot:
+        shared[slot] = int(rescale(counts[0] - units[_ZERO], units[_FACTOR], units[_SHIFT])) + units[_REST]
+        shared[core.HAS] |= 1 << slot
 
 
 class Sensor:
-    """`name` is a channel, or "imu".
-
-    A chip's readings are evenly spaced, so stamps go up by a steady step. That step is trimmed now and
-    then, until the newest reading is on average as old as it must be: half the time since the last look.
-    """
+    """`name` is a channel, or "imu". A channel's value is `scale` times its count less `zero`."""
 
     def __init__(
-        self, name: str, driver: "Driver", watch: "Watch", sample: "Sample", zero: int, scale: float
+        self, name: str, number: int, driver: "Any", watch: "Watch", zero: int, scale: float
     ) -> None:
         self.name = name
+        self.bit = 1 << number  # in the journal
         self.driver = driver
         self.watch = watch
         self.zero = zero
         self.scale = scale
-        self.counts: Any = None  # the reading that is in the sample now
-        self.left = 0  # readings that wait
-        self.stamp_us = 0  # of the oldest of them, or else of the next to come
-        self.missed = 0  # readings that the chip had no room for
-        self._sample = sample
-        self._nominal_us = self._period_us = self._step_us = 0
-        self._span = self._readings = self._errors_us = self._quiet_us = 0
-        self._usual_us = 0  # a look that comes sooner needs no further thought
-        self._adrift = True
-        self._placed = False
+        self.stamps = slots(STAMP_SLOTS)
+        self._units = slots(5)
 
-    def look(self, now_us: int, away_us: int) -> int:
+    def connect(self, scales: "dict[str, tuple[int, float, float]]") -> None:
+        """To a pipeline that wants these scales. Call it again when the chip has been set up."""
+        units, driver = self._units, self.driver
+        expect_period(self.stamps, driver.period_us, driver.depth)
+        units[_SLOT] = 0
+        if self.name == "imu":
+            acc, gyro = driver.scales
+            units[_FACTOR], units[_SHIFT] = round(acc * 64 * 256 * PER_MPS2), round(gyro * 64 * 256 * PER_DPS)
+            units[_SLOT] = core.AXES
+        elif self.name in scales:
+            slot, zero, factor = scales[self.name]
+            zero = max(-LARGEST, min(zero / self.scale, LARGEST))
+            units[_ZERO] = self.zero + round(zero)
+            units[_FACTOR], units[_SHIFT] = as_factor(self.scale * factor)
+            units[_REST] = round(max(-8192, min((round(zero) - zero) * self.scale * factor, 8192)))
+            units[_SLOT] = slot
+
+    def look(self, away_us: int, bus_is_taken: bool) -> int:
         """Asks the chip how many readings wait."""
-        self.left = left = self.driver.waiting() if self.watch.setup is None else 0
-        if not left:
-            self._quiet_us += away_us
-            if self._quiet_us > 3 * self._period_us or self.watch.setup is not None:
-                self._quiet_us = self.watch.hear_nothing(self._quiet_us, away_us)
-                self.stamp_us, self._usual_us, self._adrift = now_us, 0, True
+        if self.watch.down:
             return 0
-        self._quiet_us = 0
-        error_us = now_us - self.stamp_us - (left - 1) * self._step_us
-        error_us -= (away_us if away_us < self._period_us else self._period_us) >> 1
-        if away_us < self._usual_us or self._find_place(now_us, away_us, error_us):
-            self._errors_us += error_us * left
-            self._readings += left
-            if self._readings >= self._span:
-                self._trim(self._errors_us // self._readings)
+        if bus_is_taken and self.driver.silence:  # as only a chip on the bus has
+            self.stamps[AWAY_US] += away_us
+            return 0
+        try:
+            left: int = self.driver.waiting()
+        except OSError:
+            left = FAILED
+        if left < 0:
+            self._fail(away_us)
+            return 0
+        news = note_look(self.stamps, left, away_us)
+        if news > 0:
+            settle(self.stamps)
+        elif news:
+            self.watch.hear_nothing(self.stamps[QUIET_US])
         return left
 
-    def take(self) -> bool:
-        """Moves the oldest reading into the sample. False if it is not fit to be shown."""
-        self.left -= 1
-        self.stamp_us += self._step_us
-        counts: Any = self.driver.read()
-        if counts is None:
-            return False
-        if (self.driver.clipped or self.watch.wary) and not self.watch.hear(self.driver.clipped):
-            return False
-        self.counts = counts
-        if self.name == "imu":
-            sample = self._sample
-            acc, gyro = self.driver.scales  # type: ignore[attr-defined]
-            sample.acc_x_mps2 = counts[0] * acc
-            sample.acc_y_mps2 = counts[1] * acc
-            sample.acc_z_mps2 = counts[2] * acc
-            sample.gyro_x_dps = counts[3] * gyro
-            sample.gyro_y_dps = counts[4] * gyro
-            sample.gyro_z_dps = counts[5] * gyro
-        else:
-            setattr(self._sample, self.name, self.scale * (counts - self.zero))
+    def take(self, shared: ptr32) -> bool:
+        """Puts the oldest reading into the core's slots. False if it is not fit to be shown."""
+        try:
+            state = self.driver.read()
+        except OSError:
+            state = FAILED
+        if state or self.watch.wary:
+            if state == FAILED:
+                self._fail(0)
+            if state == FAILED or state == SPOILT or not self.watch.hear(state == CLIPPED):  # noqa: SIM109
+                return False
+            if state == CLIPPED:
+                shared[core.CLIPPED] |= self.watch.bit
+        _convert(self.driver.counts, self._units, shared)
         return True
 
-    def withdraw(self) -> None:
-        """Takes the reading out of the sample, once it has been passed on."""
-        self.counts = None
-        if self.name == "imu":
-            sample = self._sample
-            sample.acc_x_mps2 = sample.acc_y_mps2 = sample.acc_z_mps2 = None
-            sample.gyro_x_dps = sample.gyro_y_dps = sample.gyro_z_dps = None
-        else:
-            setattr(self._sample, self.name, None)
+    def missed(self) -> int:
+        return self.stamps[MISSED]
 
-    def fail(self, error: OSError, away_us: int) -> None:
-        """Call with what `look` or `take` raised."""
-        self.missed += away_us // self.driver.period_us
-        self.left = 0
-        self.watch.fail(error)
-
-    def _find_place(self, now_us: int, away_us: int, error_us: int) -> bool:
-        """After a start, a silence or a late look. True if the stamps simply go on."""
-        driver = self.driver
-        if driver.period_us != self._nominal_us:  # the first reading of this chip
-            self._nominal_us = self._period_us = self._step_us = driver.period_us
-        period_us = self._period_us
-        holds_us = driver.depth * period_us
-        self._usual_us = holds_us
-        if self._adrift:
-            self._adrift = self._placed = False
-            self.stamp_us = now_us - (min(away_us, period_us) >> 1) - (self.left - 1) * self._step_us
-            self._readings = self._errors_us = 0
-            self._span = _FIRST_SPAN
-        elif away_us >= holds_us and self.left > 1:  # a full FIFO has kept its oldest: the gap comes next
-            self._usual_us = 0
-        else:
-            lost = max((error_us + (period_us >> 1)) // period_us, 0)
-            self.stamp_us += lost * period_us
-            self.missed += lost
-            return not lost
-        return False
-
-    def _trim(self, error_us: int) -> None:
-        readings, period_us = self._readings, self._period_us
-        self._readings = self._errors_us = 0
-        if not self._placed or abs(error_us) > 2 * period_us:  # the first stamp was a guess
-            self._placed = True
-            self.stamp_us += error_us
-            return
-        period_us += (error_us + 2 * readings) // (4 * readings)
-        if 3 * self._nominal_us < 4 * period_us < 5 * self._nominal_us:
-            self._period_us = period_us
-        self._step_us = self._period_us + error_us // (2 * readings)
-        self._span = min(readings + 4, _LAST_SPAN)
+    def _fail(self, away_us: int) -> None:
+        self.stamps[MISSED] += (away_us + self.stamps[AWAY_US]) // self.driver.period_us
+        self.stamps[LEFT] = 0
+        self.watch.fail()

@@ -1,13 +1,14 @@
 """The second half of starting: sensors, link, loop. A driver is imported only if the wiring names it."""
 
-from surefoot import Pipeline, Sample
-from surefoot._sample import CHANNELS, FOOT, IMU, KNEE_ANGLE, KNEE_LOAD, STRAIN, const
+from surefoot import Pipeline
+from surefoot._sample import FOOT, IMU, KNEE_ANGLE, KNEE_LOAD, STRAIN, const
 from surefoot_device._guard import Guard
 from surefoot_device._link.telemetry import Telemetry
 from surefoot_device._loop import Loop
 from surefoot_device._sensor import Sensor
 from surefoot_device._store import WiringError
-from surefoot_device._watch import Watch
+from surefoot_device._tick import Tick
+from surefoot_device._watch import Watch, Watches
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from surefoot_device._board.protocols import Board, Bus
-    from surefoot_device._drivers.protocols import Driver
     from surefoot_device._joints import Joints
     from surefoot_device._wiring import Wiring
 
@@ -34,56 +34,36 @@ def open_loop(
     """`load` gives a fresh pipeline."""
     runtime = "%s %s %s" % (board.runtime, board.version, board.chip)
     about.update({"runtime": runtime, "sensors": {}, "problems": [], "wiring": wiring})
-    telemetry, sample = Telemetry(board.console, about, board.root or "."), Sample()
-    clocked, riders = _open_sensors(board, wiring, sample, telemetry)
-    guard = Guard(board, telemetry, outputs, load)
-    guard.prepare(pipeline)
+    telemetry, watches = Telemetry(board.console, about, board.root or "."), Watches()
+    _open_sensors(board, wiring, watches, telemetry)
+    tick = Tick(board, telemetry.sensors, watches, outputs)
+    loop = Loop(board, tick, watches, telemetry, outputs, Guard(board, telemetry, outputs, load))
+    loop.use(pipeline)
     if add_radio is not None:
         add_radio(telemetry)
     if wiring.get("log"):
         from surefoot_device._link.log import start_log
 
         start_log(telemetry)
-    return Loop(board, clocked, riders, sample, pipeline, telemetry, outputs, guard)
+    return loop
 
 
-def _open_sensors(
-    board: "Board", wiring: "Wiring", sample: Sample, telemetry: Telemetry
-) -> "tuple[list[Sensor], list[Any]]":
-    """Those with a clock, of which the IMU is the last, and those without."""
+def _open_sensors(board: "Board", wiring: "Wiring", watches: Watches, telemetry: Telemetry) -> None:
+    """The IMU is the last."""
     entries = sorted(wiring.get("channels", {}).items())
     if "imu" in wiring:
         entries.append(("imu", wiring["imu"]))
-    clocked: list[Sensor] = []
-    riders = []
-    watches: list[Watch] = []
     name = "i2c"
     try:
         bus = _open_bus(board, wiring["i2c"]) if "i2c" in wiring else None
-        for name, entry in entries:
-            if name in CHANNELS:  # with a string read from a file, setattr searches all names, for 0.1 ms
-                name = CHANNELS[CHANNELS.index(name)]
+        for number, (name, entry) in enumerate(entries):
             zero = round(entry.get("zero", 0))  # a 24-bit count does not fit a board's floats
-            scale, optional = float(entry.get("scale", 1)), bool(entry.get("optional"))
-            if entry.get("chip") == "adc":
-                from surefoot_device._drivers.adc import Adc
-
-                driver: Any = Adc(name, board.adc(entry["pin"]), sample, zero, scale)
-            else:
-                driver = _open_driver(board, bus, entry)
-            watch = Watch(name, _BITS.get(name, KNEE_LOAD), driver, optional, sample, watches, telemetry, bus)
-            watches.append(watch)
-            if driver.chip == "adc":
-                driver.watch = watch
-                riders.append(driver)
-            else:
-                watch.setup = driver.setup()
-                clocked.append(Sensor(name, driver, watch, sample, zero, scale))
-            telemetry.sensors.append(driver if driver.chip == "adc" else clocked[-1])
+            driver, optional = _open_driver(board, bus, entry), bool(entry.get("optional"))
+            watch = Watch(name, _BITS.get(name, KNEE_LOAD), driver, optional, watches, bus)
+            telemetry.sensors.append(Sensor(name, number, driver, watch, zero, float(entry.get("scale", 1))))
             telemetry.about["sensors"][name] = None if optional and name != "imu" else driver.chip
     except (ValueError, TypeError) as error:
         raise WiringError("this board refuses the pins of %s (%s)" % (name, error))
-    return clocked, riders
 
 
 def _open_bus(board: "Board", wires: "dict[str, Any]") -> "Bus":
@@ -93,8 +73,12 @@ def _open_bus(board: "Board", wires: "dict[str, Any]") -> "Bus":
     return board.i2c(wires)
 
 
-def _open_driver(board: "Board", bus: "Any", entry: "dict[str, Any]") -> "Driver":
+def _open_driver(board: "Board", bus: "Any", entry: "dict[str, Any]") -> "Any":
     chip = entry.get("chip")
+    if chip == "adc":
+        from surefoot_device._drivers.adc import Adc
+
+        return Adc(board.adc(entry["pin"]))
     if chip == "hx711":
         from surefoot_device._drivers.hx711 import Hx711
 

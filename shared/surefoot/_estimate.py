@@ -10,6 +10,8 @@ class Estimate:
     stride_m: float | None = None
     rise_m: float | None = None
     speed_mps: float | None = None
+    lift_m: float | None = None
+    turn_deg: float | None = None
     terrain: str | None = None
     confidence: float | None = None  # in that terrain, from 0 to 1
 

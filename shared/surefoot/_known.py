@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def slopes_of(profile: "dict[str, Any]", check: "dict[str, Any]") -> "list[float]":
     """The fitted slope of each stride in a check's readings, which are in body axes, `interval_us` apart."""
     pipeline = Pipeline({"slope": profile["slope"]})
-    pipeline._survey.geometry = None  # the answers are the model's alone
+    pipeline._analysis.measures_geometry = False  # the answers are the model's alone
     names = list(check["readings"])
     sample = Sample(check["interval_us"])
     strides = []

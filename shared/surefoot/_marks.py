@@ -1,11 +1,17 @@
 """Where a stride lies in the history, and what is learnt of it on the way."""
 
 from surefoot._estimate import Estimate
-from surefoot._sample import IMU
+from surefoot._kernel import gait
+from surefoot._results import PHASES
+from surefoot._sample import IMU, const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 
 class Marks:
-    """One stride's landmarks, on the pipeline's clock. Each is -1 until it has happened, or if unseen.
+    """One stride's landmarks, on the kernel's clock. Each is -1 until it has happened, or if unseen.
 
     A stride runs from a toe-off to the next: a swing, then the stance that it leads to.
     """
@@ -26,3 +32,11 @@ class Marks:
         self.spent_us: dict[str, int] = {}  # in each phase
         self.early = Estimate()  # the classifier's terrain at the lift
         self.landed = Estimate()  # and after the landing
+
+    def complete(self, values: "Sequence[int]", end_us: int, stood: bool) -> None:
+        """`values` are the kernel's marks of this stride."""
+        self.last_strike_us, self.midswing_us = values[gait.LAST_STRIKE_US], values[gait.MIDSWING_US]
+        self.strike_us, self.end_us, self.stood = values[gait.STRIKE_US], end_us, stood
+        for number, phase in enumerate(PHASES):
+            if phase and values[gait.SPENT_US + number] >= 0:
+                self.spent_us[phase] = values[gait.SPENT_US + number]

@@ -7,38 +7,10 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot._control.knee import Knee
-    from surefoot._gait.strain import Strain
     from surefoot._ground.cycle import CycleModel
+    from surefoot._sensors.strain import Strain
 
     Section = dict[str, Any]
-
-
-def method_of(section: "Section | None") -> "Any":
-    return section.get("method", "default") if section else "default"
-
-
-def make_imu_phases(section: "Section | None" = None) -> "Any":
-    if method_of(section) == "default":
-        from surefoot._gait.imu import ImuPhases
-
-        return ImuPhases()
-    if method_of(section) != "paper":
-        raise unknown_method("phases", method_of(section))
-    from surefoot._papers.sigurthorsson_phases import PaperPhases
-
-    return PaperPhases()
-
-
-def make_filter(section: "Section | None" = None) -> "Any":
-    """What gives the shank's angle, for readings that are in body axes."""
-    if method_of(section) == "default":
-        from surefoot._motion.tracker import Tracker
-
-        return Tracker(section or {})
-    from surefoot._papers.woo import ComplementaryFilter
-
-    return ComplementaryFilter(section or {})
 
 
 def terrain_methods(section: "Section") -> "tuple[Any, Any]":
@@ -63,16 +35,6 @@ def terrain_methods(section: "Section") -> "tuple[Any, Any]":
     else:
         raise unknown_method("terrain", classifier)
     return describe, vote
-
-
-def make_knee(section: "Section", mounting: "Section | None" = None) -> "Knee":
-    from surefoot._control.knee import Knee
-
-    if "network" not in section:
-        return Knee(section)
-    from surefoot._papers.sigurthorsson_brake import BrakeNetwork
-
-    return Knee(section, BrakeNetwork(section["network"], mounting))
 
 
 def make_strain_model(section: "Section", strain: "Strain") -> "CycleModel":

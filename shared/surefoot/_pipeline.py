@@ -1,98 +1,221 @@
-"""The way that every sample takes: sensors, then gait, then the ground, then the joints."""
+"""The core's two halves as one: a sample goes to the kernel, and its notices to the stride's half."""
 
-from surefoot._history import FAULTY
-from surefoot._parts import Parts
-from surefoot._results import Event
-from surefoot._sample import CLOCK_MASK, FOOT, IMU, MAX_DT_US, STRAIN, const
+from surefoot._assembly import Assembly
+from surefoot._faults import STRAIN_FROZEN
+from surefoot._ground.verdict import STAIRS
+from surefoot._kernel import core, gait, knee, step
+from surefoot._kernel.fixed import LARGEST
+from surefoot._kernel.history import PER_DPS, PER_MPS2
+from surefoot._kernel.snapshot import SNAPSHOT_SLOTS, take_snapshot
+from surefoot._kernel.words import slots
+from surefoot._marks import Marks
+from surefoot._results import EVENTS, Event
+from surefoot._sample import CLOCK_MASK, FOOT, IMU, KNEE_LOAD, MAX_DT_US, STRAIN, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from surefoot._gait.phases import Phases
+    from collections.abc import Sequence
+    from typing import Any
+
+    from surefoot._kernel.words import ptr32
     from surefoot._results import Stride
     from surefoot._sample import Sample
 
+_STALE_US = const(10_000_000)  # this long after the last stride, slope and terrain are no longer known
 
-class Pipeline(Parts):
+
+class Pipeline(Assembly):
     """Call `update` with each sample, then read the attributes. None means unknown.
 
     Set `ankle_driven` if a real ankle follows `ankle_deg`: strain then measures the slope less that angle.
     """
 
+    def __init__(self, profile: "dict[str, Any] | None" = None, ankle_driven: bool = False) -> None:
+        super().__init__(profile, ankle_driven)
+        self.events: list[Event] = []  # made known by the last sample
+        self.faults: dict[str, str] = {}  # what is wrong with the sensors now, each with its channel or ""
+        self._snapshot = slots(SNAPSHOT_SLOTS)
+        self._now_us = 0  # as far as the notices have been taken
+        self._stride_at_us = -1
+        self._busy = False  # whether `_work` has something to do
+        self._ended: Sequence[int] = ()  # the marks of the stride that the next event ends
+        self._under_way = Marks(-1)
+        self._blocks: Sequence[int] = ()  # the notice of those that wait to be looked at
+
     def update(self, sample: "Sample") -> "Stride | None":
         """Returns each stride once it is complete, which is soon after the toe-off that ends it."""
-        # `is not None` is spelled out: asking an object whether it is true takes a Pico six times as long.
-        dt_us = sample.dt_us
-        if not 0 <= dt_us <= MAX_DT_US:
-            dt_us = MAX_DT_US
-        self._now_us = now_us = (self._now_us + dt_us) & CLOCK_MASK
+        self._fill_in(sample)
+        step.step(self._parts)
         if self.events:
             self.events = []
-        faults = sample.faults
-        if faults or sample.clipped:
-            self._note_flaws(faults, sample.clipped)
-
-        # Each sensor stores its reading, and follows the gait by itself.
-        imu, foot, strain, health = self._imu, self._foot, self._strain, self._health
-        if sample.gyro_z_dps is not None:
-            if imu is None:
-                imu = self._start_imu()
-            if imu.update(now_us, sample, None if foot is None else foot.stance):
-                self.angle_deg = imu.angle.angle_deg
-                self.angle_trusted = imu.angle.trusted
-            if (faults | health.sensors) & IMU:
-                self.angle_trusted = False
-        if (sample.heel_n is not None or sample.toe_n is not None) and not faults & FOOT:
-            (foot or self._start_foot()).update(now_us, sample.heel_n, sample.toe_n)
-        if sample.strain is not None and strain is not None and not faults & STRAIN:
-            if health.strain((now_us - strain.now_us) & CLOCK_MASK, sample.strain, strain):
-                strain.update(now_us, sample.strain)
-            else:
-                strain.history.spoil(FAULTY)
-        self.faults = health.faults
-        faults |= health.sensors
-
-        # The best of them says where the stride is.
-        judge = self._judge
-        leader = judge.update(now_us)
-        self.gait_pct = judge.gait_pct
-        event = None
-        if leader is None:
-            self.phase = None
-        else:
-            self.phase = leader.phase
-            if leader.event is not None:
-                event = self._take_event(leader)
-        if (now_us - self._tidied_at_us) & CLOCK_MASK > 50_000:
-            self._forget_what_is_old()
-
-        # A reading between two of the leader's brings no piece of work, or a board would fall behind.
-        stride = None
-        if self._survey.busy and (leader is None or not 0 < (now_us - leader.now_us) & CLOCK_MASK < 10_000):
-            stride = self._work_on_the_ground(dt_us)
-
-        ankle, knee = self._ankle, self._knee
-        if ankle is not None:
-            ankle.update(dt_us, None if leader is None or faults & leader.sensor else leader.airborne, event)
-            self.ankle_deg = ankle.ankle_deg
-        if knee is not None:
-            walking = leader is not None and leader.sensor == IMU & ~faults and self._survey.verdict.on_foot
-            # On the other leg a stance looks like a swing, so the first stride has to bear the axes out.
-            walking = walking and imu is not None and imu.mounting.credit > 0
-            knee.update(sample, self.phase if walking else None, self._survey.underfoot)
-            self.knee_state = knee.state
-            self.brake = knee.brake
+        stride = self._catch_up()
+        self._refresh()
         return stride
 
-    def _take_event(self, leader: "Phases") -> "str | None":
-        name = leader.event
-        assert name
-        if leader.phase is not None or name == "toe_off":  # strain is sure of nothing else
-            self.events.append(Event(name, leader.event_ago_us))
-        finished = self._judge.take_event(leader)
-        if finished is not None:
-            if self._ankle is not None:
-                finished.ankle_deg = self._ankle.stance_deg
-            self._survey.add_stride(finished)
-        if name == "toe_off" and leader.sensor == IMU and leader.marks is not None:
-            self._survey.add_swing(leader.marks)
-        return name
+    def finish(self) -> "list[Stride]":
+        """At the end of a recording: the strides that had ended but were still being worked on."""
+        phases = self._arrays[step.IMU_GAIT]
+        values = phases[gait.MARKS : gait.MARKS + gait.MARK_SLOTS]
+        if self._core[core.LEADER] == IMU and min(values[gait.LIFT_US], values[gait.STRIKE_US]) >= 0:
+            marks = self._completed(values, IMU, phases[gait.NOW_US], True)
+            marks.cut_short, phases[gait.MARKS + gait.LIFT_US] = True, -1
+            self._analysis.add_last(marks)
+        self._analysis.stop_waiting()
+        return [stride for stride in [self._work() for _ in range(len(self._analysis.strides))] if stride]
+
+    def _fill_in(self, sample: "Sample") -> None:
+        values, has = self._core, 0
+        values[core.DT_US] = int(sample.dt_us) if 0 <= sample.dt_us <= MAX_DT_US else MAX_DT_US
+        values[core.FAULTS], values[core.CLIPPED] = sample.faults, sample.clipped
+        ax, ay, gz = sample.acc_x_mps2, sample.acc_y_mps2, sample.gyro_z_dps
+        if not (gz is None or ax is None or ay is None or ax != ax or ay != ay or gz != gz):
+            az, gx, gy = sample.acc_z_mps2, sample.gyro_x_dps, sample.gyro_y_dps
+            if az is None or gx is None or gy is None:
+                az = gx = gy = 0.0
+            for axis, value in enumerate((ax, ay, az, gx, gy, gz)):
+                values[core.AXES + axis] = _whole(value * (256 * (PER_MPS2 if axis < 3 else PER_DPS)))
+            has = core.HAS_IMU
+        for name, (slot, zero, factor) in self._scales.items():
+            reading = getattr(sample, name)
+            if reading is not None and (reading == reading or slot >= core.FIRST_LOAD):
+                values[slot] = _whole((reading - zero) * factor)
+                has |= 1 << slot
+                if core.FIRST_LOAD <= slot <= core.SECOND_LOAD and abs(values[slot]) == LARGEST:
+                    values[core.FAULTS] |= KNEE_LOAD  # or two senseless cells might add up to no load
+        values[core.HAS] = has
+        sensors = (IMU if has & core.HAS_IMU else 0) | (FOOT if has & (core.HAS_HEEL | core.HAS_TOE) else 0)
+        if sensors & ~self._sensors:
+            self._expect(sensors)
+
+    def _catch_up(self) -> "Stride | None":
+        self._take_notices(self._core[core.NOW_US])
+        if self._network is not None:
+            joint = self._arrays[step.KNEE]
+            joint[knee.BRAKE] = knee.heed_network(joint)
+        return self._work() if self._busy else None
+
+    def _refresh(self) -> None:
+        """Brings the attributes up to date."""
+        take_snapshot(self._parts, self._snapshot, 0)
+        self._show(self._snapshot)
+
+    def _show(self, values: "ptr32", at: int = 0) -> None:
+        Assembly._show(self, values, at)
+        if self._filter is not None and self.angle_deg is not None:
+            sound = not (self._core[core.FAULTS] | self._core[core.UNSOUND]) & IMU
+            self.angle_deg, self.angle_trusted = self._filter.angle_deg, self._filter.trusted and sound
+
+    def _take_notices(self, now_us: int) -> None:
+        """Those up to this time. It is quick, and may break in on `_work`."""
+        self._now_us = now_us
+        while self._core[core.READ] != self._core[core.WRITTEN]:
+            if 0 < (self._word(1) - now_us) & CLOCK_MASK < _STALE_US:  # the kernel has broken in meanwhile
+                break
+            self._take_notice(self._word(0), self._word(1), self._pop_notice())
+        if self._network is not None and self._knee is not None:
+            self._network.advise(self._arrays, self._knee)
+
+    def _word(self, index: int) -> int:
+        """Of the oldest notice."""
+        return self._core[core.NOTICES + ((self._core[core.READ] + index) & core.RING_MASK)]  # type: ignore[no-any-return]
+
+    def _pop_notice(self) -> "list[int]":
+        notice = [0] * self._word(2)
+        for at in range(len(notice)):
+            notice[at] = self._word(3 + at)
+        self._core[core.READ] = (self._core[core.READ] + 3 + len(notice)) & core.RING_MASK
+        return notice
+
+    def _take_notice(self, kind: int, time_us: int, notice: "list[int]") -> None:
+        if kind == core.ON_EVENT:
+            self._take_event(*notice)
+        elif kind == core.ON_STRIDE:
+            self._ended = notice
+        elif kind == core.ON_BLOCKS:
+            self._blocks = notice
+        elif kind == core.ON_HEALTH:
+            self._name_faults(False)
+        elif kind == core.ON_LANDING and self._knee is not None:
+            if self._analysis.underfoot not in STAIRS:  # which need another swing
+                self._knee.adapt(notice[0] / 100, notice[1] / 100)
+        elif kind == core.ON_READING and self._filter is not None:
+            self._filter.follow(self._arrays, time_us, notice)
+            return
+        self._busy = True
+
+    def _take_event(self, sensor: int, event: int, at_us: int) -> None:
+        if sensor != STRAIN or event == gait.TOE_OFF:  # strain is sure of nothing else
+            self.events.append(Event(EVENTS[event], (self._now_us - at_us) & CLOCK_MASK))
+        if self._ended and event in (gait.TOE_OFF, gait.CAME_TO_STAND):
+            self._analysis.add_stride(self._completed(self._ended, sensor, at_us, event != gait.TOE_OFF))
+        self._ended = ()
+        if event == gait.TOE_OFF and sensor == IMU and self._analysis.classifier is not None:
+            self._under_way = Marks(at_us)
+            self._analysis.classifier.start(self._under_way)
+
+    def _completed(self, values: "Sequence[int]", sensor: int, end_us: int, stood: bool) -> Marks:
+        marks = self._under_way  # which has the classifier's answers
+        if marks.lift_us != values[gait.LIFT_US] or sensor != IMU:
+            marks = Marks(values[gait.LIFT_US], -1, sensor)
+        marks.complete(values, end_us, stood)
+        if self._ankle is not None:
+            marks.ankle_deg = self._ankle.stance_deg()
+        return marks
+
+    def _name_faults(self, news: bool) -> None:
+        """Each change makes a new dict."""
+        faults = self._imu.faults() if self._imu else {}
+        if self._strain is not None and self._strain.is_frozen():
+            faults[STRAIN_FROZEN] = "strain"
+        if news or faults != self.faults:
+            self.faults = faults
+
+    def _work(self) -> "Stride | None":
+        """The stride's half: all that takes its time. It gives one stride at most."""
+        self._busy = False
+        analysis, imu, stride = self._analysis, self._imu, None
+        answer = analysis.follow_swing()
+        if answer is not None:
+            self.events.append(Event(answer[0], 0))
+            if answer[0] == "terrain_early":
+                self.terrain_early = answer[1]
+            self._tell_the_kernel()
+        if analysis.has_stride(self._now_us):
+            marks, measured, fitted = analysis.measure_stride()
+            stride = self._conclude(analysis.decide(marks, measured, fitted, self._now_us))
+        elif self._stride_at_us >= 0 and (self._now_us - self._stride_at_us) & CLOCK_MASK >= _STALE_US:
+            self._stride_at_us = -1
+            self.slope_deg = self.terrain = self.terrain_early = None
+            analysis.verdict.forget()
+        if self._blocks and imu is not None and stride is None:
+            notice, self._blocks, turns = self._blocks, (), imu.calibration.turns
+            imu.alignment.look(imu.blocks, notice)
+            self._name_faults(imu.calibration.turns != turns)  # a turn is news, even with no doubt before it
+        self._tell_the_kernel()
+        return stride
+
+    def _conclude(self, stride: "Stride") -> "Stride":
+        self.slope_deg, self.terrain = stride.slope_smooth_deg, stride.terrain
+        self._stride_at_us = self._now_us
+        if self._ankle is not None:
+            slope_deg = stride.slope_deg if stride.slope_trusted else None
+            stride.ankle_deg = self._ankle.stride(
+                None if slope_deg is None else slope_deg - self._ankle.stance_deg()
+            )
+        return stride
+
+    def _tell_the_kernel(self) -> None:
+        analysis, values = self._analysis, self._core
+        # On the other leg a stance looks like a swing, so the first stride has to bear the axes out.
+        borne_out = self._imu is not None and self._imu.alignment.mounting.credit > 0
+        values[core.WALKING] = int(borne_out and analysis.verdict.walking)
+        values[core.DESCENDING] = int(analysis.underfoot in ("stairs_down", "slope_down"))
+        wake_us = 1 if self._blocks else analysis.waits_us()
+        if not wake_us and self._stride_at_us >= 0:
+            wake_us = max(1, _STALE_US - ((self._now_us - self._stride_at_us) & CLOCK_MASK))
+        values[core.WAKE_IN_US] = wake_us
+
+
+def _whole(value: float) -> int:
+    """NaN counts as too large."""
+    return round(value) if -LARGEST < value < LARGEST else -LARGEST if value < 0 else LARGEST

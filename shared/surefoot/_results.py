@@ -1,5 +1,22 @@
 """What the pipeline hands back. Times count back from the sample that produced the result."""
 
+# In the order of the kernel's numbers.
+EVENTS = ("", "toe_off", "midswing", "heel_strike", "standing")
+PHASES = (
+    None,
+    "standing",
+    "loading_response",
+    "midstance",
+    "preswing",
+    "initial_swing",
+    "terminal_swing",
+    "initial_contact",
+    "terminal_stance",
+    "swing",
+    "unloaded",
+)
+KNEE_STATES = ("stance_flexion", "stance_extension", "preswing", "swing_flexion", "swing_extension")
+
 
 class Event:
     """Something that happened `ago_us` before it became known."""
@@ -30,3 +47,7 @@ class Stride:
         self.rise_m: float | None = None  # how much of that was up
         self.speed_mps: float | None = None
         self.slope_error_deg: float | None = None  # one standard deviation of `slope_deg`
+        self.stance_pct: float | None = None  # of the stride, from heel strike to toe-off
+        self.swing_s: float | None = None
+        self.lift_m: float | None = None  # how far the ankle rose above the line from stance to stance
+        self.turn_deg: float | None = None  # about the vertical, to the left

@@ -8,16 +8,16 @@ if TYPE_CHECKING:
 
 
 def const(value: "Constant") -> "Constant":
-    """A board's compiler knows this name, and writes the value in. A private name then takes no memory."""
+    """`flash` knows this name, and writes the value in wherever it is used."""
     return value
 
 
 # One bit per sensor, for `Sample.faults` and `Sample.clipped`.
-STRAIN = 1
-IMU = 2
-FOOT = 4  # heel and toe cells
-KNEE_LOAD = 8  # force and moment, or front and back cells
-KNEE_ANGLE = 16
+STRAIN = const(1)
+IMU = const(2)
+FOOT = const(4)  # heel and toe cells
+KNEE_LOAD = const(8)  # force and moment, or front and back cells
+KNEE_ANGLE = const(16)
 
 IMU_CHANNELS = ("acc_x_mps2", "acc_y_mps2", "acc_z_mps2", "gyro_x_dps", "gyro_y_dps", "gyro_z_dps")
 SAGITTAL_CHANNELS = ("acc_x_mps2", "acc_y_mps2", "gyro_z_dps")
@@ -26,8 +26,8 @@ CHANNELS = (
 )
 
 # Longer pauses count as this long, so that sums of intervals stay small integers on a 32-bit board.
-MAX_DT_US = 60_000_000
-CLOCK_MASK = 0x1FFFFFFF  # the pipeline's own clock wraps, for the same reason
+MAX_DT_US = const(60_000_000)
+CLOCK_MASK = const(0x1FFFFFFF)  # the pipeline's own clock wraps, for the same reason
 
 
 class Sample:

@@ -7,8 +7,10 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     Vector = Sequence[float]
+    Frame = Sequence[Vector]  # forward, up and right
 
 ZERO = (0.0, 0.0, 0.0)
+UPRIGHT = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 def dot(a: "Vector", b: "Vector") -> float:
@@ -34,3 +36,7 @@ def length(a: "Vector") -> float:
 
 def unit(a: "Vector") -> "Vector":
     return rate(ZERO, a, length(a) + 1e-9)
+
+
+def mix(weights: "Vector", rows: "Frame") -> "Vector":
+    return plus(plus(plus(ZERO, weights[0], rows[0]), weights[1], rows[1]), weights[2], rows[2])

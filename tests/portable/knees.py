@@ -1,7 +1,7 @@
 """A knee for a wearer of 800 N, and the steps that lead it into each state."""
 
-from surefoot import Sample
-from surefoot._methods import make_knee
+from surefoot import Pipeline, Sample
+from surefoot._kernel import core
 
 SECTION = {
     "source": "force",
@@ -40,9 +40,14 @@ class Rig:
     def __init__(self, **changes):
         section = dict(SECTION)
         section.update(changes)
-        self.knee = make_knee(section)
-        self.sample = Sample(10_000, knee_deg=2.0, gyro_z_dps=0.0)
-        self.terrain = self.phase = None
+        self.knee = Pipeline({"knee": section})
+        self.sample = Sample(10_000, knee_deg=2.0)
+        self.terrain = None
+
+    def update(self, sample):
+        self.knee._analysis.underfoot = self.terrain
+        self.knee._core[core.DESCENDING] = self.terrain in ("stairs_down", "slope_down")
+        self.knee.update(sample)
 
     def run(self, count, force_n, moment_nm, end_deg=None):
         """Feed `count` samples with the angle moving evenly to `end_deg`. Gives the states that were seen."""
@@ -54,15 +59,15 @@ class Rig:
         for done in range(count):
             if end_deg is not None:
                 sample.knee_deg += (end_deg - sample.knee_deg) / (count - done)
-            self.knee.update(sample, self.phase, self.terrain)
-            if seen[-1:] != [self.knee.state]:
-                seen.append(self.knee.state)
+            self.update(sample)
+            if seen[-1:] != [self.knee.knee_state]:
+                seen.append(self.knee.knee_state)
         return seen
 
     def reach(self, state):
         for step in STRIDE:
             self.run(*step[1:])
-            assert self.knee.state == step[0], (self.knee.state, step[0])
+            assert self.knee.knee_state == step[0], (self.knee.knee_state, step[0])
             if step[0] == state:
                 break
         return self

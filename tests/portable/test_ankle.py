@@ -1,5 +1,17 @@
 from checks import assert_near
-from surefoot._control.ankle import Ankle
+from surefoot._control import ankle as law
+from surefoot._kernel import core, gait
+from surefoot._kernel.ankle import ANGLE, PER_DEG, drive_ankle
+from surefoot._kernel.words import slots
+
+
+class Ankle(law.Ankle):
+    def update(self, dt_us, airborne, event):
+        shared = slots(32)
+        shared[core.DT_US], shared[core.EVENT] = dt_us, gait.MIDSWING if event else 0
+        drive_ankle(self.slots, shared, 1 if airborne else 0)
+        self.ankle_deg = self.slots[ANGLE] / PER_DEG
+
 
 LAW = {
     "gain": 0.5,
@@ -41,7 +53,7 @@ def test_the_published_law_removes_the_whole_error_in_one_stride():
 def test_the_default_halves_the_error_and_rests_in_its_dead_band():
     ankle = make()
     for expected_deg in (2.5, 3.75, 4.375, 4.6875, 4.6875):
-        assert_near(stride(ankle, 5 - ankle.stance_deg), expected_deg, 1e-4)
+        assert_near(stride(ankle, 5 - ankle.stance_deg()), expected_deg, 1e-4)
 
 
 def test_what_is_too_large_for_noise_is_corrected_in_full():

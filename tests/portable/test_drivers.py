@@ -1,14 +1,11 @@
 """The drivers against scripted pins and registers. The expected values are the datasheets'."""
 
-from array import array
-
 from checks import assert_near, message_of
-from surefoot import Sample
-from surefoot._fast import fastest, frames_plain, packing_plain
-from surefoot_device._drivers import ChipFault
+from surefoot._kernel.words import slots
+from surefoot_device._drivers import CLIPPED, FAILED, SPOILT, ChipFault
 from surefoot_device._drivers.adc import Adc
 from surefoot_device._drivers.hx711 import Hx711
-from surefoot_device._drivers.imu import Imu
+from surefoot_device._drivers.imu import Imu, decode
 
 
 class ScriptedBoard:
@@ -73,9 +70,11 @@ def read_word(word, trailer=1, before=None):
         driver.read()
     board.offer(word, trailer)
     assert driver.waiting() == 1
-    counts = driver.read()
+    state = driver.read()
     assert board.pulses == 25 and not board.masked
-    return counts, driver.clipped
+    if state == FAILED:
+        return driver.fault
+    return None if state == SPOILT else driver.counts[0], state == CLIPPED
 
 
 def test_hx711_words_are_twos_complement():
@@ -89,7 +88,7 @@ def test_hx711_rails_are_flagged():
 
 
 def test_hx711_low_line_is_not_a_reading_of_zero():
-    assert message_of(ChipFault, read_word, 0, 0) == "hx711-unplugged"
+    assert read_word(0, 0) == "hx711-unplugged"
 
 
 def test_hx711_tail_of_ones_is_withheld_unless_it_follows_on():
@@ -104,34 +103,23 @@ def test_hx711_is_not_clocked_until_ready():
     assert Hx711(board, 2, 3).waiting() == 0 and board.pulses == 0
 
 
-class Rails:
-    wary = False
-    clipped = 0
-
-    def hear(self, clipped):
-        self.clipped += clipped
-
-
 def test_adc_averages_flags_its_rails_and_gives_the_value_at_the_samples_time():
-    levels, sample = [1000, 1016, 1032, 1048] + [1124] * 4 + [65535] * 4, Sample()
-    adc = Adc("knee_deg", lambda: levels.pop(0), sample, 24, 0.5)
-    adc.watch = Rails()
-    adc.take(0, 0)
-    assert sample.knee_deg == 500
-    adc.take(6000, 8000)
-    assert (sample.knee_deg, adc.watch.clipped) == (537.5, 0)
-    adc.withdraw()
-    adc.take(20_000, 90_000)  # nothing is made up for the time of a stall
-    assert sample.knee_deg is None
-    adc.take(90_000, 90_000)
-    assert (adc.counts, adc.watch.clipped) == (65535, 1)
+    levels = [1000, 1016, 1032, 1048] + [1124] * 4 + [65535] * 4
+    adc = Adc(lambda: levels.pop(0))
+    for age_us, since_us, counts, state in (
+        (0, 9000, 1024, 0),
+        (2000, 8000, 1099, 0),
+        (0, 9000, 65535, CLIPPED),
+    ):
+        adc.convert(age_us, since_us)
+        assert (adc.read(), adc.counts[0]) == (state, counts)
 
 
 def read_imu(bus):
     imu = Imu(bus, 8, 2000)
     list(imu.setup())
-    assert imu.waiting() == 1
-    return imu.chip, [count * imu.scales[axis // 3] for axis, count in enumerate(imu.read())]
+    assert imu.waiting() == 1 and imu.read() == 0
+    return imu.chip, [count * imu.scales[axis // 3] for axis, count in enumerate(imu.counts)]
 
 
 def assert_axes(axes, expected):
@@ -170,23 +158,10 @@ def test_unknown_and_absent_imus_are_told_apart():
     assert message_of(ChipFault, read_imu, ScriptedBus(0x3C, {})) == "imu-missing"
 
 
-def test_both_ways_to_decode_a_frame_agree():
-    places = bytes((0, 2, 4, 6, 8, 10, 1, 3, 5, 7, 9, 11))
-    for decode in (frames_plain.decode, fastest("frames").decode):
-        counts = array("h", bytes(12))
-        assert decode(bytearray(b"\x80\x00\x7f\xff\xff\xff\x00\x01\x01\x00\xfe\xff"), places, counts) == 32768
-        assert list(counts) == [-32768, 32767, -1, 1, 256, -257]
-        assert decode(bytearray(b"\xff" * 12), places, counts) == -1
-
-
-def test_both_ways_to_pack_records_agree():
-    lines = []
-    for pack in (packing_plain.pack, fastest("packing").pack):
-        line, work = bytearray(b"\xff" * 1500), array("i", bytes(4 * 136))
-        for step in range(120):
-            kind = step * 5 // 3 % 4
-            size, swing = (1, 6, 2, 0)[kind], (-1) ** (step // 3) * (1 << step % 24) - (step & 1)
-            work[1], work[2], work[3], work[4] = kind + 12, work[2] + step * 77 % 9000, swing, step
-            pack(line, work, array("h", [swing >> 9, -32768, 32767 - step, 0, -step, swing >> 12]), size)
-        lines.append(line[: (work[0] + 7) >> 3])
-    assert lines[0] == lines[1] and 500 < len(lines[0]) < 1400
+def test_a_frame_is_decoded_with_its_signs_and_flagged_if_it_is_railed_or_all_alike():
+    places, counts = bytes((0, 2, 4, 6, 8, 10, 1, 3, 5, 7, 9, 11)), slots(6)
+    assert (
+        decode(bytearray(b"\x80\x00\x7f\xff\xff\xff\x00\x01\x01\x00\xfe\xff"), 0, places, counts) == CLIPPED
+    )
+    assert list(counts) == [-32768, 32767, -1, 1, 256, -257]
+    assert decode(bytearray(b"\xff" * 12), 0, places, counts) == SPOILT

@@ -3,20 +3,21 @@
 from math import radians, sin
 
 from checks import assert_near
+from surefoot._calibration.calibration import Calibration
 from surefoot._estimate import Estimate
-from surefoot._fast import fastest, travel_plain
 from surefoot._ground.geometry import Geometry
+from surefoot._ground.reckoning import reckon
 from surefoot._history import History
+from surefoot._kernel.history import COUNT
 from walking import PERIOD_S, dangle, foot, pedal, shank, strides
 
 
 def measured(pose, count=2, geometry=None, **sensor):
-    geometry = geometry or Geometry({})
+    geometry = geometry or Geometry(Calibration({}, {}))
     estimates = []
     for history, marks in strides(pose, count, **sensor):
         estimates.append(Estimate())
-        for _ in geometry.measure(history, marks, (0.0, 0.0, 0.0), estimates[-1]):
-            pass
+        geometry.measure(history, marks, estimates[-1])
     return estimates
 
 
@@ -32,11 +33,11 @@ def test_the_first_stride_has_its_slope_length_rise_and_speed():
 
 def test_the_lever_is_learned_however_the_sensor_leans():
     for lean_deg in -35, 35:
-        geometry = Geometry({})
+        geometry = Geometry(Calibration({}, {}))
         first, _, last = measured(shank(5, lever_m=(0.03, 0.28)), 3, geometry, lean_deg=lean_deg)
-        assert_near(sum(one * one for one in geometry.lever_m) ** 0.5, 0.28, 0.02)
+        assert_near(sum(one * one for one in geometry.calibration.lever_m()) ** 0.5, 0.28, 0.02)
         assert_near(last.slope_deg, 5, 0.8)
-        assert last.error_deg < first.error_deg and not geometry.on_foot
+        assert last.error_deg < first.error_deg and geometry.calibration.foot_votes < 0
 
 
 def test_40_hz_is_enough_and_states_a_larger_error():
@@ -58,9 +59,9 @@ def test_the_gyros_offset_is_learned():
 
 
 def test_a_sensor_on_the_foot_is_recognised():
-    geometry = Geometry({})
+    geometry = Geometry(Calibration({}, {}))
     last = measured(foot(-8), 2, geometry, lean_deg=-30)[-1]
-    assert geometry.on_foot
+    assert geometry.calibration.foot_votes > 0
     assert_near(last.slope_deg, -8, 0.3)
     assert_near(last.stride_m, 1.2, 0.02)
 
@@ -78,14 +79,14 @@ def test_nothing_is_claimed_on_a_bicycle_or_a_chair():
 
 
 def test_walking_is_believed_again_at_its_second_stride_after_a_ride():
-    geometry = Geometry({})
+    geometry = Geometry(Calibration({}, {}))
     measured(pedal, 3, geometry)
     assert [stride.reason for stride in measured(shank(), 2, geometry)] == ["no_stance", ""]
 
 
 def test_a_wrong_lever_does_not_shut_out_walking_for_good():
-    geometry = Geometry({})
-    geometry.lever.metres = (0.0, -2.0, 0.0)
+    geometry = Geometry(Calibration({}, {}))
+    geometry.calibration.lever.metres = (0.0, -2.0, 0.0)
     estimates = measured(shank(), 4, geometry)
     assert estimates[0].reason == "no_stance" and not estimates[-1].reason
     assert_near(estimates[-1].slope_deg, 0, 0.7)
@@ -94,29 +95,30 @@ def test_a_wrong_lever_does_not_shut_out_walking_for_good():
 def test_an_uncalibrated_accelerometer_gives_no_slope_until_it_is_fitted_or_after_it_has_moved():
     offset = {"acc_offset": (-3.0, 5.0)}
     assert measured(shank(5), 1, **offset)[0].reason == "uncalibrated"
-    geometry = Geometry({"acc_offset_mps2": [-3.0, 5.0, 0.0], "offset_deg": 2.0})
+    geometry = Geometry(Calibration({}, {"acc_offset_mps2": [-3.0, 5.0, 0.0], "offset_deg": 2.0}))
     assert_near(measured(shank(5), 1, geometry, **offset)[0].slope_deg, 3, 0.8)
-    geometry.reset()
+    geometry.calibration.turn(geometry.calibration.rotation)
     assert measured(shank(5), 1, geometry, **offset)[0].reason == "uncalibrated"
 
 
 def test_a_stance_that_is_not_in_the_history_is_not_guessed():
     for history, marks in strides(shank(), 1):
-        history.count = 125  # from the end of the stance before
+        history.ring[COUNT] = 125  # from the end of the stance before
         estimate = Estimate()
-        for _ in Geometry({}).measure(history, marks, (0.0, 0.0, 0.0), estimate):
-            pass
+        Geometry(Calibration({}, {})).measure(history, marks, estimate)
         assert (estimate.reason, estimate.slope_deg) == ("cut_short", None)
 
 
-def test_every_back_end_turns_and_travels_as_the_closed_form_does():
+def test_dead_reckoning_turns_and_travels_as_the_closed_form_does():
     history = History(6)
     for row in range(101):  # a third of a turn about the diagonal, pushed along it, with offsets
         history.add(10_000 * row, (128 * 3, 128 * 2, 128 * 2, 1109, 1109, 1109 - 32))
-    first = (history.newest - 100) & history.mask
-    for kind in {travel_plain.Travel, fastest("travel").Travel}:
-        travel = kind(history, first, (0.0, 0.0, -2.0), (1.0, 0.0, 0.0))
-        travel.advance(30)
-        travel.advance(70)
-        for got, want in zip(travel.pose(), (1, 1, 1, 1, 0, 1, 0, 0, 0, 1, 1, 0, 0)):
-            assert_near(got, want, 0.003)
+    rows = [(history.newest() - back) & history.mask for back in (100, 70, 0)]
+    pose = reckon(history, rows, (0.0, 0.0, -2.0), (1.0, 0.0, 0.0))[-1]
+    for got, want in zip(pose, (1, 1, 1, 1, 0, 1, 0, 0, 0, 1, 1, 0, 0)):
+        assert_near(got, want, 0.003)
+
+
+def test_the_ankles_lift_is_measured_above_the_line_from_stance_to_stance():
+    for slope_deg in -8, 0, 8:
+        assert_near(measured(shank(slope_deg))[-1].lift_m, 0.1, 0.012)

@@ -1,4 +1,5 @@
-from surefoot._history import CLIPPED, FAULTY, GAP, History
+from surefoot._history import History
+from surefoot._kernel.history import CLIPPED, FAULTY, GAP, spoil
 from surefoot._sample import CLOCK_MASK
 
 
@@ -29,11 +30,11 @@ def test_a_time_is_found_across_the_rings_end_and_the_clocks():
 
 def test_a_flaw_stays_with_its_row_and_the_worst_is_named():
     history = filled(3)
-    history.spoil(CLIPPED)
+    spoil(history.ring, CLIPPED)
     for time_us in (30_000, 40_000, 200_000, 210_000, 220_000):
         history.add(time_us, (0, 0))
     assert history.flaw(history.row_at(0), history.row_at(20_000)) == 0
     assert history.flaw(history.row_at(0), history.row_at(40_000)) == CLIPPED
     assert (history.flaw_since(0), history.flaw_since(210_000)) == (GAP, 0)
-    history.spoil(FAULTY)
+    spoil(history.ring, FAULTY)
     assert history.flaw_since(210_000) == FAULTY

@@ -1,6 +1,9 @@
 from checks import assert_near
 from knees import STRIDE, Rig
+from surefoot._kernel import core, knee, step
+from surefoot._kernel.imu_support import infer_load
 from surefoot._papers.sigurthorsson_brake import BrakeNetwork
+from surefoot._results import KNEE_STATES, PHASES
 from surefoot._sample import IMU, KNEE_ANGLE, KNEE_LOAD
 
 STATES = [step[0] for step in STRIDE]
@@ -100,13 +103,25 @@ def test_a_high_peak_raises_the_flexion_constant_up_to_its_bound():
     constants = []
     for _ in range(3):
         rig.reach("swing_extension").run(1, 800, 0)
-        constants.append(rig.knee.laws.c_i)
+        constants.append(rig.knee._knee.c_i)
     assert 0.6 < constants[0] < 1.2
     assert_near(constants[2], 1.2, 1e-4)
 
 
 def test_the_imu_drives_the_same_states_without_load_cells():
-    rig = Rig(source="imu")
+    pipeline = Rig(source="imu").knee
+    shared, joint, support = pipeline._core, pipeline._arrays[step.KNEE], pipeline._arrays[step.SUPPORT]
+    shared[core.DT_US], shared[core.HAS] = 10_000, core.HAS_IMU | core.HAS_KNEE
+    shared[core.LEADER], shared[core.WALKING], shared[core.KNEE_CDEG] = IMU, 1, 200
+
+    def run(count, end_deg):
+        for done in range(count):
+            shared[core.KNEE_CDEG] += (100 * end_deg - shared[core.KNEE_CDEG]) // (count - done)
+            knee.drive_knee(
+                joint, shared, knee.follow_knee(joint, shared) | infer_load(support, joint, shared)
+            )
+        return KNEE_STATES[joint[knee.STATE]]
+
     for phase, end_deg, state in (
         ("midstance", 4, "stance_flexion"),
         ("preswing", 5, "stance_flexion"),  # the knee has not begun to bend
@@ -114,10 +129,10 @@ def test_the_imu_drives_the_same_states_without_load_cells():
         ("initial_swing", 60, "swing_flexion"),
         ("terminal_swing", 5, "swing_extension"),
     ):
-        rig.phase = phase
-        assert rig.run(8, None, None, end_deg)[-1] == state
-    rig.sample.faults = IMU
-    assert rig.run(1, None, None) == SAFE and rig.knee.brake == 1
+        shared[core.PHASE] = PHASES.index(phase)
+        assert run(8, end_deg) == state
+    shared[core.FAULTS] = IMU
+    assert run(1, 5) == SAFE[0] and joint[knee.BRAKE] == knee.FULL
 
 
 def network(output_bias, high=1000):
@@ -146,6 +161,6 @@ def test_the_network_moves_the_brake_only_within_each_states_limits():
 
 
 def test_the_network_is_ignored_outside_its_range():
-    knee = Rig(stance_per_dps=0, network=network(900, high=700)).reach("stance_flexion").knee
-    assert knee.network.torque_nm is None
-    assert_near(knee.brake, 0.3, 1e-3)
+    found = Rig(stance_per_dps=0, network=network(900, high=700)).reach("stance_flexion").knee
+    assert found._network.torque_nm is None
+    assert_near(found.brake, 0.3, 1e-3)

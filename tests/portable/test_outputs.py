@@ -26,7 +26,7 @@ class Pins:
 def test_nothing_is_driven_unless_the_wiring_says_so():
     pins = Pins()
     outputs = open_outputs(pins, {})
-    outputs.write(5.0, 0.5)
+    outputs.write(5_000_000, 500)
     outputs.safe()
     assert not pins.duty and not outputs.drives_ankle
 
@@ -36,18 +36,18 @@ def test_they_start_safe_follow_commands_and_go_safe_again():
     outputs = open_outputs(pins, BOTH)
     assert pins.duty[2] == 65535 and outputs.drives_ankle
     assert_near(pins.pulse_us(1), 1500, 0.5)
-    outputs.write(4.0, 0.25)
+    outputs.write(4_000_000, 250)
     assert_near(pins.duty[2], 16384, 1)
     outputs.safe()
     assert pins.duty[2] == 65535
     assert_near(pins.pulse_us(1), 1540, 0.5)
 
 
-def test_unknown_or_senseless_commands_are_safe():
+def test_senseless_commands_are_safe():
     pins = Pins()
     outputs = open_outputs(pins, BOTH)
-    for command in (None, float("nan"), -500.0):
-        outputs.write(4.0, 0.0)
+    for command in (-500_000_000, 90_000_000):
+        outputs.write(4_000_000, 0)
         outputs.write(command, command)
         assert pins.duty[2] == 65535
         assert_near(pins.pulse_us(1), 1540, 0.5)
@@ -60,7 +60,7 @@ def test_reversed_actuators_and_the_servos_own_range():
         pins, {"outputs": {"ankle": ankle, "brake": {"pin": 2, "free_duty": 1, "full_duty": 0}}}
     )
     assert pins.duty[2] == 0
-    outputs.write(12.0, 0.0)
+    outputs.write(12_000_000, 0)
     assert pins.duty[2] == 65535
     assert_near(pins.pulse_us(1), 1400, 0.5)
 
@@ -83,7 +83,7 @@ def test_a_hook_gets_every_command_and_its_failure_leaves_the_brake_on():
         outputs = open_outputs(pins, {"outputs": {"brake": {"pin": 2}, "hook": entry}})
     finally:
         del sys.modules["an_actuator"]
-    outputs.write(3.0, 0.5)
+    outputs.write(3_000_000, 500)
     assert hook.calls == [(0, 1), (3, 0.5)] and outputs.drives_ankle
     hook.calls = None
     message_of(OSError, outputs.safe)
@@ -118,5 +118,5 @@ def test_a_brake_whose_pin_may_be_frozen_is_left_at_the_level_that_brakes():
         brake = {"pin": 2, "free_duty": free_duty, "full_duty": full_duty}
         outputs = open_outputs(pins, {"outputs": {"brake": brake}})
         assert_near(pins.duty[2], full_duty * 65535, 0.6)
-        outputs.park()
+        outputs.safe(parking=True)
         assert pins.duty[2] == parked

@@ -1,8 +1,8 @@
 from math import pi, sin
 
 from checks import assert_near, message_of
-from surefoot import ProfileError
-from surefoot._methods import make_imu_phases
+from kernels import ImuMachine
+from surefoot import Pipeline, ProfileError
 from surefoot._sample import CLOCK_MASK
 
 # A drawn stride of 1.2 s from toe-off: (ms, gyro_z). The heel strikes at 450 ms.
@@ -40,7 +40,7 @@ def lasted_us(marks):
 
 
 def run(*parts, start_us=0):
-    machine = make_imu_phases()
+    machine = ImuMachine(now_us=start_us)
     events, strides, now_us = {}, [], None
     for dt_us, ay, gx, gz in (row for part in parts for row in part):
         now_us = 0 if now_us is None else now_us + dt_us
@@ -124,7 +124,7 @@ def test_a_swing_that_never_lands_is_given_up():
 
 
 def test_the_published_machine_follows_its_table():
-    machine = make_imu_phases({"method": "paper"})
+    machine = ImuMachine(paper=True)
     steps = (
         (0.0, 10.0, -30.0, "midstance"),
         (0.0, 9.0, -80.0, "preswing"),  # both fall
@@ -143,4 +143,4 @@ def test_the_published_machine_follows_its_table():
 
 
 def test_an_unknown_method_is_refused():
-    assert "future" in message_of(ProfileError, make_imu_phases, {"method": "future"})
+    assert "future" in message_of(ProfileError, Pipeline({"phases": {"method": "future"}})._start_imu)

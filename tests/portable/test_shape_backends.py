@@ -1,9 +1,11 @@
 """Every back end that this runtime has is held to the same closed forms."""
 
 from checks import assert_near
-from surefoot._fast import fastest, shape_plain
 from surefoot._ground.cycle import Cycle
+from surefoot._ground.points import Points
+from surefoot._ground.shape import new_points
 from surefoot._history import History
+from surefoot._kernel.history import NEWEST
 
 UNIT = 5_000
 
@@ -11,11 +13,11 @@ UNIT = 5_000
 def ramps(pivot=0, taps=1):
     """For each back end, the line from -2 at 0 s to 2 at 1 s, sampled unevenly and cut from 0.1 to 0.9 s."""
     history = History(2, 64)
-    history.newest = 40  # so that the cycle runs across the ring's end
+    history.ring[NEWEST] = 40  # so that the cycle runs across the ring's end
     for tick in range(41):
         time_us = 25_000 * tick + 7_000 * (tick % 3)
         history.add(time_us, [tick, 4 * time_us // 200 - 2 * UNIT])
-    for kind in {shape_plain.Shape, fastest("shape").Shape}:
+    for kind in Points, new_points:
         shape = kind(pivot, taps)
         shape.resample(Cycle(history, 100_000, 500_000, 900_000), 1)
         yield shape

@@ -21,7 +21,9 @@ def pipeline_with(classifier="tree", **changes):
     section.update(classifier=classifier, least_jolt=250, early=model, final=model)
     section.update(changes)
     pipeline = Pipeline({"terrain": section})
-    pipeline._survey.geometry = None  # a drawn stride goes nowhere, which geometry would not call a walk
+    pipeline._analysis.measures_geometry = (
+        False  # a drawn stride goes nowhere, which geometry would not call a walk
+    )
     return pipeline
 
 

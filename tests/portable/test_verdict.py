@@ -129,5 +129,5 @@ def test_pedalling_overrules_every_model_and_one_doubtful_stance_does_not():
     walked, pedalled = measured(0), measured(None, None, 0, "no_stance")
     strides, verdict = verdicts([(one, [estimate(0.5)], "level") for one in (walked, pedalled, pedalled)])
     assert [(one.terrain, one.reason) for one in strides[1:]] == [("level", ""), ("unknown", "no_stance")]
-    assert not verdict.on_foot
-    assert not verdicts([(pedalled, [], None)])[1].on_foot
+    assert not verdict.walking
+    assert not verdicts([(pedalled, [], None)])[1].walking

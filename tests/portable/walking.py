@@ -2,7 +2,8 @@
 
 from math import cos, degrees, pi, radians, sin
 
-from surefoot._history import PER_DPS, PER_MPS2, History
+from surefoot._history import History
+from surefoot._kernel.history import PER_DPS, PER_MPS2
 from surefoot._marks import Marks
 from surefoot._sample import CLOCK_MASK
 

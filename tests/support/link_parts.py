@@ -1,8 +1,7 @@
 """A port and a pipeline's outputs, for driving the telemetry by hand. Runs on MicroPython too."""
 
-from array import array
-
-from surefoot import Sample
+from surefoot._kernel.words import slots
+from surefoot_device._link import journal
 from surefoot_device._link.lines import encode_line
 
 
@@ -29,6 +28,7 @@ class Outputs:
     angle_deg = slope_deg = ankle_deg = brake = gait_pct = None
     phase = terrain = terrain_early = knee_state = None
     angle_trusted = False
+    _refresh = _show = staticmethod(lambda *arguments: None)
 
 
 class Source:
@@ -36,24 +36,27 @@ class Source:
 
     zero, scale, scales = 0, 1.0, (0.5, 0.25)
 
-    def __init__(self, name):
-        self.name, self.counts, self.driver = name, None, self
+    def __init__(self, name, number=0):
+        self.name, self.bit, self.driver = name, 1 << number, self
+        self.counts = [0] * (6 if name == "imu" else 1)
 
 
 def tick(telemetry, dt_us, counts=None, state=Outputs, stride=None, faults=0, clipped=0):
-    """What the loop does in a tick that has one sample. `counts` are by sensor."""
+    """What the loop does after a tick that had one sample. `counts` are by sensor, with an IMU's last."""
     counts = counts or {}
     if not telemetry.sensors:
-        telemetry.sensors += [Source(name) for name in counts]
-    for source in telemetry.sensors:
-        source.counts = counts.get(source.name)
-        if isinstance(source.counts, list):
-            source.counts = array("h", source.counts)
-    sample = Sample(dt_us)
-    sample.faults, sample.clipped = faults, clipped
-    telemetry.uptime.micros += dt_us
-    if stride or telemetry.eager:
-        telemetry.note(sample, state, stride)
+        telemetry.sensors += [Source(name, number) for number, name in enumerate(counts)]
+    row = slots(journal.COUNTS + len(telemetry.sensors) + 5)
+    row[journal.FAULTS], row[journal.CLIPPED] = faults, clipped
+    for number, source in enumerate(telemetry.sensors):
+        if (values := counts.get(source.name)) is not None:
+            row[journal.TAKEN] |= source.bit
+            for at, value in enumerate(values if isinstance(values, list) else [values]):
+                row[journal.COUNTS + number + at] = value
+    telemetry.state = state
+    telemetry.note_row(dt_us, row, 0, 0)
+    telemetry.note_events(state.events)
+    if stride:
+        telemetry.note_stride(stride)
     telemetry.serve()
-    if telemetry.uptime.micros >= 1_000_000:
-        telemetry.each_second()
+    telemetry.pass_time(0)

@@ -1,6 +1,6 @@
 """Proves the safety of the controllers' state machines by trying every condition in every reachable state.
 
-It steps the shipped tables with the shipped `next_state`. Any combination of conditions may follow any
+It steps the shipped tables with the kernel's `next_state`. Any combination of conditions may follow any
 other, contradictory ones too, so the proof assumes nothing about the sensors or the wearer.
 
     python -m tools.core.check_machines           prove; print the shortest path to anything unsafe
@@ -13,27 +13,35 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
+from typing import Any
 
-from surefoot._control import machines as m
+from surefoot._kernel import machines as m
+from surefoot._results import KNEE_STATES
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "safety.md"
 
-Step = tuple[int, str]  # conditions, and the state that they led to
-Rule = Callable[[str, int, str], bool]  # is this step, from a state under conditions to a state, allowed?
+_SAFE = 0
+Step = tuple[int, int]  # conditions, and the state that they led to
+Rule = Callable[[int, int, int], bool]  # is this step, from a state under conditions to a state, allowed?
 
 
 @dataclass(frozen=True)
 class Machine:
     name: str
-    table: "m.Table"
+    states: tuple[str, ...]
+    table: tuple[tuple[int, int, int, int], ...]
     conditions: tuple[str, ...]
     rules: dict[str, Rule]
 
-    @property
-    def safe(self) -> str:
-        return next(iter(self.table))
+    @cached_property
+    def _slots(self) -> Any:
+        return m.joint_slots(self.table)
+
+    def after(self, state: int, conditions: int) -> int:
+        return m.next_state(self._slots, state, conditions)
 
     def combinations(self) -> list[int]:
         return sorted(sum(bits) for bits in product(*((0, getattr(m, name)) for name in self.conditions)))
@@ -42,7 +50,7 @@ class Machine:
         return [name.lower().replace("_", " ") for name in self.conditions if conditions & getattr(m, name)]
 
 
-def _never(condition: int, *states: str) -> Rule:
+def _never(condition: int, *states: int) -> Rule:
     return lambda _, conditions, after: not (conditions & condition and after in states)
 
 
@@ -52,7 +60,8 @@ _MOVING = (m.LIFTING, m.ADJUSTING)
 
 KNEE = Machine(
     "knee",
-    m.KNEE,
+    KNEE_STATES,
+    m.knee_table(),
     (
         "FAULT",
         "TIMEOUT",
@@ -79,7 +88,8 @@ KNEE = Machine(
 )
 ANKLE = Machine(
     "ankle",
-    m.ANKLE,
+    ("holding", "lifting", "adjusting"),
+    m.ankle_table(),
     ("FAULT", "TIMEOUT", "AIRBORNE", "LIFT_WANTED"),
     {
         "no movement on the ground": lambda _, conditions, after: (
@@ -92,13 +102,13 @@ ANKLE = Machine(
 MACHINES = (KNEE, ANKLE)
 
 
-def shortest_paths(machine: Machine, start: str, combinations: list[int]) -> dict[str, list[Step]]:
-    paths: dict[str, list[Step]] = {start: []}
+def shortest_paths(machine: Machine, start: int, combinations: list[int]) -> dict[int, list[Step]]:
+    paths: dict[int, list[Step]] = {start: []}
     queue = deque([start])
     while queue:
         state = queue.popleft()
         for conditions in combinations:
-            after = m.next_state(machine.table, state, conditions)
+            after = machine.after(state, conditions)
             if after not in paths:
                 paths[after] = [*paths[state], (conditions, after)]
                 queue.append(after)
@@ -108,13 +118,13 @@ def shortest_paths(machine: Machine, start: str, combinations: list[int]) -> dic
 def violations(machine: Machine) -> Iterator[str]:
     """Each property that fails, with a shortest path from boot that shows it."""
     combinations = machine.combinations()
-    tested = {required | forbidden for row in machine.table.values() for required, forbidden, _ in row}
+    tested = {required | forbidden for _, required, forbidden, _ in machine.table}
     if not tested <= set(combinations):
         yield f"{machine.name}: the table tests a condition that the checker does not try"
-    paths = shortest_paths(machine, machine.safe, combinations)
+    paths = shortest_paths(machine, _SAFE, combinations)
     for claim, allowed in machine.rules.items():
         for state, conditions in product(paths, combinations):
-            after = m.next_state(machine.table, state, conditions)
+            after = machine.after(state, conditions)
             if not allowed(state, conditions, after):
                 yield _failure(machine, claim, [*paths[state], (conditions, after)])
                 break
@@ -122,28 +132,30 @@ def violations(machine: Machine) -> Iterator[str]:
     healthy = [conditions for conditions in combinations if not conditions & (m.FAULT | m.TIMEOUT)]
     for state, path in paths.items():
         onward = shortest_paths(machine, state, healthy)
-        if machine.safe not in onward:
+        if _SAFE not in onward:
             yield _failure(machine, "the safe state is always reachable", path)
-        if lost := [other for other in machine.table if other not in onward]:
+        if lost := [name for other, name in enumerate(machine.states) if other not in onward]:
             yield _failure(machine, f"nothing deadlocks (no way on to {', '.join(lost)})", path)
 
 
 def _failure(machine: Machine, claim: str, path: list[Step]) -> str:
     steps = [
-        f"  {' + '.join(machine.names(conditions)) or 'nothing'} -> {state}" for conditions, state in path
+        f"  {' + '.join(machine.names(conditions)) or 'nothing'} -> {machine.states[state]}"
+        for conditions, state in path
     ]
-    return "\n".join([f"{machine.name}: FAILED: {claim}", f"  boot -> {machine.safe}", *steps])
+    return "\n".join([f"{machine.name}: FAILED: {claim}", f"  boot -> {machine.states[_SAFE]}", *steps])
 
 
 def diagram(machine: Machine) -> str:
     """The table in Mermaid. The numbers give the order in which a state's transitions are tried."""
     lines = ["stateDiagram-v2", f"    %% {machine.name}: drawn by tools/core/check_machines.py"]
-    lines.append(f"    [*] --> {machine.safe}")
-    for state, transitions in machine.table.items():
+    lines.append(f"    [*] --> {machine.states[_SAFE]}")
+    for number, state in enumerate(machine.states):
+        transitions = [row[1:] for row in machine.table if row[0] == number]
         labels: dict[str, list[str]] = {}
         for order, (required, forbidden, target) in enumerate(transitions, 1):
             terms = machine.names(required) + [f"not {name}" for name in machine.names(forbidden)]
-            labels.setdefault(target, []).append(f"({order}) {', '.join(terms)}")
+            labels.setdefault(machine.states[target], []).append(f"({order}) {', '.join(terms)}")
         lines += [f"    {state} --> {target}: {'<br>'.join(texts)}" for target, texts in labels.items()]
     return "\n".join(["```mermaid", *lines, "```"])
 
@@ -165,7 +177,7 @@ def main() -> int:
     for machine in MACHINES:
         failures = list(violations(machine))
         failed |= bool(failures)
-        size = f"{len(machine.table)} states x {len(machine.combinations())} combinations"
+        size = f"{len(machine.states)} states x {len(machine.combinations())} combinations"
         print("\n".join(failures) or f"{machine.name}: safe in all {size}")
     return int(failed)
 

@@ -5,8 +5,7 @@ import random
 from dataclasses import dataclass
 from typing import Any
 
-from surefoot import Sample
-from surefoot._control.knee import Knee
+from surefoot import Pipeline, Sample
 
 _STEP_S = 0.001
 _GRAVITY_MPS2 = 9.81
@@ -47,7 +46,7 @@ class Leg:
     """Stance is scripted. From toe-off to heel strike the shank is free, and only the brake shapes it."""
 
     def __init__(self, section: dict[str, Any], shank: Shank, *, rate_hz: float = 100, seed: int = 0) -> None:
-        self.knee = Knee(section)
+        self.knee = Pipeline({"knee": section})
         self._shank = shank
         self._steps_per_sample = round(1 / rate_hz / _STEP_S)
         self._random = random.Random(seed)
@@ -72,8 +71,7 @@ class Leg:
             self._knee_rad = 0.05 + (landed_rad - 0.05) * math.exp(-time_s / 0.1) + bend_rad * bent**2
             force_n = weight_n * min(1.0, time_s / 0.08, left_s / 0.16)
             lever_m = -0.04 + 0.19 * time_s / duration_s
-            stance_phase = "preswing" if left_s < 0.2 else "midstance"
-            self._sense(force_n, force_n * lever_m, stance_phase)
+            self._sense(force_n, force_n * lever_m)
 
     def _swing(self, duration_s: float, speed_rps: float) -> Swing:
         shank = self._shank
@@ -88,7 +86,7 @@ class Leg:
                 impact_rps = max(impact_rps, -speed_rps)
                 self._knee_rad = speed_rps = 0.0
             angles_rad.append(self._knee_rad)
-            self._sense(0.0, 0.0, "initial_swing" if step * _STEP_S < duration_s / 2 else "terminal_swing")
+            self._sense(0.0, 0.0)
         peak = angles_rad.index(max(angles_rad))
         return Swing(*map(math.degrees, (angles_rad[peak], min(angles_rad[peak:]), impact_rps)))
 
@@ -108,8 +106,8 @@ class Leg:
         torque_nm = shank.mass_kg * shank.centre_m * across_mps2 - shank.spring_nm_per_rad * knee_rad
         return thigh_rps2 + torque_nm / shank.inertia_kgm2
 
-    def _sense(self, force_n: float, moment_nm: float, phase: str) -> None:
-        self._brake += (self.knee.brake - self._brake) * _STEP_S / self._shank.brake_lag_s
+    def _sense(self, force_n: float, moment_nm: float) -> None:
+        self._brake += ((self.knee.brake or 0) - self._brake) * _STEP_S / self._shank.brake_lag_s
         self._steps += 1
         if self._steps % self._steps_per_sample == 0:
             sample = Sample(
@@ -117,6 +115,5 @@ class Leg:
                 force_n=force_n + self._random.gauss(0, 5),
                 moment_nm=moment_nm + self._random.gauss(0, 0.5),
                 knee_deg=math.degrees(self._knee_rad) + self._random.gauss(0, 0.1),
-                gyro_z_dps=0.0,  # only shows that the IMU is alive; the phase is given
             )
-            self.knee.update(sample, phase, None)
+            self.knee.update(sample)

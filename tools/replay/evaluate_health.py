@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from surefoot import Pipeline
-from surefoot._health import GYRO_OFFSET, GYRO_SCALE, STUCK
+from surefoot._faults import GYRO_OFFSET, GYRO_SCALE, STUCK
 from surefoot._sample import IMU_CHANNELS
 from surefoot_host import read_recording
 from surefoot_host._fitting.mounting.turning import turned
@@ -44,7 +44,7 @@ def alarms() -> None:
             for (fault, _channel), times_s in watch.spells_s.items():
                 spells[fault] += len(times_s) // 2
                 total_s[fault] += sum(times_s[1::2]) - sum(times_s[::2])
-            spells["turns"] += pipeline._imu.mounting.turns if pipeline._imu else 0
+            spells["turns"] += pipeline._imu.calibration.turns if pipeline._imu else 0
         found = ", ".join(f"{fault} {count} ({total_s[fault]:.0f} s)" for fault, count in (+spells).items())
         print(f"{name}, {minutes:.0f} min: {found or 'none'}", flush=True)
 

@@ -24,7 +24,13 @@ _ETIMEDOUT = const(116)
 class CircuitPins:
     runtime: str
     freezes_pwm = False
-    us_per_free_byte = 14  # its floats leave no garbage
+    stack_use = int  # none matters
+
+    def start_ticks(self, period_us: int, tick: "Callable[[Any], object]") -> bool:
+        return False  # CircuitPython has no interrupts
+
+    def stop_ticks(self) -> None:
+        pass
 
     def sleep_us(self, duration_us: int) -> None:
         time.sleep(duration_us / 1e6)

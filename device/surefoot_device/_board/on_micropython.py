@@ -6,6 +6,7 @@ import sys
 import time
 
 import machine
+import micropython
 from micropython import const
 
 from surefoot_device._board import TICKS_MASK, clock_free
@@ -25,6 +26,8 @@ _gc: "Any" = gc  # nor this one a threshold
 _COLLECT = compile("collect()", "", "exec")
 _LOADING_GARBAGE_BYTES = const(16_384)  # any more between collections, and what stays is scattered
 
+_METRONOME = (0xDF10, 0xBF42, 0xBF42)  # irq rel 0 [31], and twice nop [31]: 96 cycles
+
 _MAX_READ_BYTES = const(32)
 _USB_BUFFER_BYTES = const(256)
 _UART_QUEUE_BYTES = const(120)
@@ -39,9 +42,18 @@ _WATCHDOG_ENABLE = const(1 << 30)
 _ESP32_WATCHDOG_PARKED_MS = const(7 * 24 * 3600 * 1000)
 
 
+def _assemble(program: "tuple[int, ...]", **settings: int) -> "Any":
+    import rp2
+
+    def words() -> None:
+        for instruction in program:
+            word(instruction)  # the assembler provides it
+
+    return rp2.asm_pio(**settings)(words)
+
+
 class MicroPythonBoard:
     runtime = "micropython"
-    us_per_free_byte = 3
     version = ".".join(str(part) for part in sys.implementation.version[:3])
 
     def __init__(self) -> None:
@@ -53,11 +65,13 @@ class MicroPythonBoard:
         self.sleep_us: Callable[[int], None] = _time.sleep_us
         self.mask_interrupts: Callable[[], int] = getattr(machine, "disable_irq", int)
         self.restore_interrupts: Callable[[int], Any] = getattr(machine, "enable_irq", int)
+        self.stack_use: Callable[[], int] = micropython.stack_use if self.chip.startswith("rp2") else int
         self.freezes_pwm = self.chip.startswith("rp2")
         self.console = _Console(self.chip)
         self._watching = False
         self._program: Any = None
         self._machines = 0
+        self._ticker: Any = None
         self._modules_chained = -1
         _gc.threshold(_LOADING_GARBAGE_BYTES)
 
@@ -86,24 +100,45 @@ class MicroPythonBoard:
             return None
         import rp2
 
-        def words() -> None:
-            for instruction in program:
-                word(instruction)  # the assembler provides it
-
         if self._program is None:  # the machines share it
-            self._program = rp2.asm_pio(set_init=rp2.PIO.OUT_LOW, fifo_join=rp2.PIO.JOIN_RX)(words)
-        pins = {
-            "in_base": machine.Pin(data, machine.Pin.IN, machine.Pin.PULL_UP),
-            "set_base": machine.Pin(clock),
-        }
+            self._program = _assemble(program, set_init=rp2.PIO.OUT_LOW, fifo_join=rp2.PIO.JOIN_RX)
+        line = machine.Pin(data, machine.Pin.IN, machine.Pin.PULL_UP)
+        shifter = self._free_machine(self._program, freq=1_000_000, in_base=line, set_base=machine.Pin(clock))
+        if shifter is None:
+            return None
+        shifter.active(1)
+        return shifter.rx_fifo, shifter.get
+
+    def start_ticks(self, period_us: int, tick: "Callable[[Any], object]") -> bool:
+        """An RP2's is a hard interrupt, raised by its PIO: before 1.26, its Timer waits for a collection."""
+        if self.chip.startswith("rp2"):
+            self._ticker = self._free_machine(_assemble(_METRONOME), freq=96_000_000 // period_us)
+            if self._ticker is not None:
+                micropython.alloc_emergency_exception_buf(160)  # so that an error in it has a traceback
+                self._ticker.irq(tick, hard=True)
+                self._ticker.active(1)
+            sys.modules.pop("rp2", None)  # its assembler has done its work
+        elif self.chip == "esp32":  # which has only soft ones
+            self._ticker = machine.Timer(0, period=period_us // 1000, callback=tick)
+        return self._ticker is not None
+
+    def stop_ticks(self) -> None:
+        ticker, self._ticker = self._ticker, None
+        if ticker is not None and self.chip == "esp32":
+            ticker.deinit()
+        elif ticker is not None:
+            ticker.active(0)
+            ticker.irq(None)
+
+    def _free_machine(self, program: "Any", **settings: "Any") -> "Any":
+        import rp2
+
         while self._machines < 8:
             self._machines += 1
             try:
-                shifter = rp2.StateMachine(self._machines - 1, self._program, freq=1_000_000, **pins)
+                return rp2.StateMachine(self._machines - 1, program, **settings)
             except (ValueError, OSError):  # a Pico W's radio has taken this one
-                continue
-            shifter.active(1)
-            return shifter.rx_fifo, shifter.get
+                pass
         return None
 
     def i2c(self, wires: "dict[str, Any]") -> "Bus":

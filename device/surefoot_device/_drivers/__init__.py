@@ -6,9 +6,14 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from surefoot_device._board.protocols import Bus
 
+# What `read` says of a reading, beside 0. `waiting` may give the last too.
+CLIPPED = const(1)  # at the end of the range
+SPOILT = const(2)
+FAILED = const(-1)  # the driver's `fault` says how, unless the bus failed
+
 
 class ChipFault(OSError):
-    """Its argument is the name of the fault, and then any detail."""
+    """Raised while setting up. Its argument is the name of the fault, and then any detail."""
 
 
 class Registers:

@@ -1,57 +1,44 @@
 """The board's own ADC, for an amplified bridge or a potentiometer. Counts run from 0 to 65535."""
 
-from surefoot._sample import const
+from surefoot._kernel.words import const, slots
+from surefoot_device._drivers import CLIPPED
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from surefoot import Sample
-    from surefoot_device._drivers.protocols import Watch
+    from collections.abc import Callable, Iterator
 
 _RAIL_COUNTS = const(256)  # offsets keep a railed input from reading exactly 0 or 65535
-_LONGEST_BRIDGED_US = const(30_000)
-_FRESH_US = const(10_000)
+_LONGEST_BRIDGED_US = const(19_000)  # two ticks
 
 
 class Adc:
-    """Sensor and driver in one, since it has no clock to follow and nothing to set up."""
+    """It has no clock and keeps nothing, so the tick has it `convert` when it wants a reading."""
 
     chip = "adc"
-    missed = 0
-    watch: "Watch"
+    period_us = 10_000
+    depth = 0
+    silence = fault = ""
 
-    def __init__(
-        self, name: str, convert: "Callable[[], int]", sample: "Sample", zero: int, scale: float
-    ) -> None:
-        self.name = name
-        self.driver = self
-        self.zero = zero
-        self.scale = scale
-        self.counts: int | None = None
-        self.stamp_us = -_LONGEST_BRIDGED_US  # of the last conversion
+    def __init__(self, convert: "Callable[[], int]") -> None:
+        self.counts = slots(1)
         self._convert = convert
-        self._sample = sample
-        self._last = 0
+        self._last = self._state = 0
 
-    def take(self, stamp_us: int, now_us: int) -> None:
-        """Puts in the sample what lies between the last conversion and this one, at the sample's time."""
-        if now_us - stamp_us > _FRESH_US:  # the IMU is catching up, and nothing is made up for that time
-            return
+    def setup(self) -> "Iterator[int]":
+        yield 0
+
+    resume = setup
+
+    def convert(self, age_us: int, since_us: int) -> None:
+        """For `age_us` ago, which may lie between this conversion and the last, `since_us` ago."""
         counts = (
             self._convert() + self._convert() + self._convert() + self._convert()
         ) >> 2  # half the noise
         last, self._last = self._last, counts
-        if not _RAIL_COUNTS <= counts <= 0xFFFF - _RAIL_COUNTS:
-            self.watch.hear(True)
-        elif self.watch.wary:
-            self.watch.hear(False)
-        elif self.stamp_us < stamp_us < now_us < self.stamp_us + _LONGEST_BRIDGED_US:
-            counts += (last - counts) * ((now_us - stamp_us) >> 3) // ((now_us - self.stamp_us + 7) >> 3)
-        self.stamp_us = now_us
-        self.counts = counts
-        setattr(self._sample, self.name, self.scale * (counts - self.zero))
+        self._state = 0 if _RAIL_COUNTS <= counts <= 0xFFFF - _RAIL_COUNTS else CLIPPED
+        if 0 < age_us < since_us <= _LONGEST_BRIDGED_US and last and not self._state:
+            counts += (last - counts) * (age_us >> 3) // ((since_us + 7) >> 3)
+        self.counts[0] = counts
 
-    def withdraw(self) -> None:
-        self.counts = None
-        setattr(self._sample, self.name, None)
+    def read(self) -> int:
+        return self._state

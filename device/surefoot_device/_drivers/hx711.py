@@ -1,7 +1,7 @@
 """HX711: a 24-bit bridge amplifier on two wires, read on channel A at a gain of 128."""
 
-from surefoot._sample import const
-from surefoot_device._drivers import ChipFault
+from surefoot._kernel.words import const, slots
+from surefoot_device._drivers import CLIPPED, FAILED, SPOILT
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -38,9 +38,9 @@ class Hx711:
     silence = ""
 
     def __init__(self, board: "Board", data: "PinName", clock: "PinName") -> None:
-        self.clipped = False
+        self.counts = slots(1)
+        self.fault = ""
         self.depth = 8
-        self._last = 0
         fifo = board.state_machine(_PROGRAM, data, clock)
         if fifo is None:
             from surefoot_device._drivers.hx711_pins import Shifter
@@ -58,18 +58,18 @@ class Hx711:
 
     resume = setup
 
-    def read(self) -> "int | None":
+    def read(self) -> int:
         word = self._get()
         if word < 0:
-            return None
+            return SPOILT
         if word & _TRAILER != _TRAILER:  # a line that is low or floating looks ready, and gives zero or noise
-            raise ChipFault("hx711-unplugged")
+            self.fault = "hx711-unplugged"
+            return FAILED
         word >>= 6
         counts = word - (_SIGN << 1) if word & _SIGN else word
-        last, self._last = self._last, counts
-        self.clipped = word == _SIGN or word == _SIGN - 1
+        last, self.counts[0] = self.counts[0], counts
         # A chip that resets or is unplugged within a word gives ones for the rest of it. One good
         # word in 4096 ends the same way, and losing that costs far less than believing a spike.
         if word & _TAIL == _TAIL and abs(counts - last) > _HARMLESS_COUNTS:
-            return None
-        return counts
+            return SPOILT
+        return CLIPPED if _SIGN - 1 <= word <= _SIGN else 0

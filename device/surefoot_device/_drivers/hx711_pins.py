@@ -41,8 +41,10 @@ class Shifter:
         step = min(step, 0x1000000 - step)
         self._word = word << 6 | trailer
         if late and not trailer:  # torn, so the rest of the new word must be got out of the way
-            if any(self._pulse() for _ in range(25)):
-                self._word = -1
+            for _ in range(25):
+                if self._pulse():
+                    self._word = -1
+                    break
         elif late and trailer == _TRAILER and step > _HARMLESS_COUNTS + 3 * self._step:
             self._word = -1  # it may be torn, and does not follow on
             self._step += _HARMLESS_COUNTS + self._step

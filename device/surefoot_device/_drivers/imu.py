@@ -1,14 +1,12 @@
 """Finds whichever IMU is on the bus, and drains its FIFO. A chip's own module is loaded once it is found."""
 
-from array import array
-
-from surefoot._fast import fastest
-from surefoot._sample import const
-from surefoot_device._drivers import ChipFault, Registers
+from surefoot._kernel.words import const, ptr8, ptr32, size, slots, viper
+from surefoot_device._drivers import CLIPPED, FAILED, SPOILT, ChipFault, Registers
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import Any
 
     from surefoot_device._board.protocols import Bus
     from surefoot_device._drivers.invensense import InvenSense
@@ -21,6 +19,19 @@ _DEPTH = const(85)  # some keep more, but catching up on more would keep the joi
 _TIMED_OUT = (110, 116)  # by the runtime
 
 
+@viper
+def decode(frame: ptr8, at: int, places: ptr8, counts: ptr32) -> int:
+    """`places` has each axis's high byte, and then the low ones."""
+    state = differences = 0
+    for axis in range(6):
+        count = ((frame[at + places[axis]] ^ 128) - 128) << 8 | frame[at + places[axis + 6]]
+        counts[axis] = count
+        differences |= count ^ counts[0]
+        if size(count) > _CLIPPED_COUNTS:
+            state = CLIPPED
+    return state if differences else SPOILT  # all alike if it browned out meanwhile
+
+
 class Imu:
     """A reading is six counts: acceleration x, y, z, then rate. `scales` turn them to m/s2 and deg/s."""
 
@@ -31,10 +42,9 @@ class Imu:
     def __init__(self, bus: "Bus", acc_range_g: int, gyro_range_dps: int) -> None:
         self.chip: str | None = None
         self.period_us = 10_000
-        self.clipped = False
+        self.fault = ""
         self.scales = (0.0, 0.0)
-        self._counts = array("h", bytes(12))
-        self._decode = fastest("frames").decode
+        self.counts = slots(6)
         self._bus = bus
         self._ranges = (acc_range_g, gyro_range_dps)
         try:
@@ -56,15 +66,16 @@ class Imu:
 
     def waiting(self) -> int:
         frames = self._fifo.waiting()
-        if not 0 <= frames < _DEPTH:
-            raise ChipFault("imu-overflow")
-        return frames
+        return frames if 0 <= frames < _DEPTH else self._lose_place()
 
-    def read(self) -> "array[int] | None":
-        """The same array every time: anything bigger than a float makes a board search its heap."""
-        largest = self._decode(self._fifo.frame, self._fifo.read(), self._counts)
-        self.clipped = largest > _CLIPPED_COUNTS
-        return None if largest < 0 else self._counts  # all alike if it browned out meanwhile
+    def read(self) -> int:
+        fifo: Any = self._fifo
+        places = fifo.read()
+        return decode(fifo.frame, fifo.at, places, self.counts) if places else self._lose_place()
+
+    def _lose_place(self) -> int:
+        self.fault = "imu-overflow"
+        return FAILED
 
     def _scan(self) -> "Family":
         fault = "i2c-error" if self.chip else "imu-missing"

@@ -37,6 +37,7 @@ _ICM_FILTERS = const(0x52)
 _ICM_FIFO_CONFIG1 = const(0x5F)
 _ICM_100_HZ = const(8)
 
+_BURST = const(4)  # frames in one transfer
 _NEARLY_FULL_BYTES = const(480)  # of the smallest FIFO's 512
 
 
@@ -53,7 +54,9 @@ class InvenSense:
         first, gap = int(self._is_icm42), 2 * self._with_temperature
         self._places = bytes(first + 2 * axis + gap * (axis > 2) + low for low in (0, 1) for axis in range(6))
         self._frame_bytes = 16 if self._is_icm42 else 12 + gap
-        self.frame = bytearray(self._frame_bytes)
+        self.frame = bytearray(_BURST * self._frame_bytes)
+        self._bursts = [memoryview(self.frame)[: count * self._frame_bytes] for count in range(_BURST + 1)]
+        self.at = self._held_to = self._left = 0  # where the last frame begins, and the last burst ends
         self._count = bytearray(2)
         self._spare_bytes = 0
 
@@ -106,9 +109,15 @@ class InvenSense:
         if size & 511 > _NEARLY_FULL_BYTES or (spare_bytes and (size > 511 or self._spare_bytes)):
             return -1
         self._spare_bytes = spare_bytes
-        return size // self._frame_bytes
+        self._held_to, self._left = 0, size // self._frame_bytes
+        return self._left
 
     def read(self) -> bytes:
-        """Fills `frame`, and says where each axis has its high byte, and then its low one."""
-        self._bus.read_into(self._address, self._count_register + 2, self.frame)
+        """Has a frame be at `frame[at]`. Says where each axis has its high byte, and then its low one."""
+        self.at += self._frame_bytes
+        if self.at >= self._held_to:
+            burst = self._bursts[self._left if self._left < _BURST else _BURST]
+            self._bus.read_into(self._address, self._count_register + 2, burst)
+            self.at, self._held_to = 0, len(burst)
+            self._left -= _BURST
         return self._places

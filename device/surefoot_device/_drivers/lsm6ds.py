@@ -1,7 +1,6 @@
 """ST's LSM6DS family, at 104 Hz. The LSM6DS3's FIFO holds bare frames, and later ones tag each sensor's."""
 
 from surefoot._sample import const
-from surefoot_device._drivers import ChipFault
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -29,6 +28,7 @@ _ACC_TAG = const(2)
 
 class Lsm6ds:
     period_us = 9615
+    at = 0
 
     def __init__(self, registers: "Registers", identity: int) -> None:
         self.chip = {0x69: "lsm6ds3", 0x6A: "lsm6ds3tr-c", 0x6B: "lsm6dsr", 0x6C: "lsm6dsox"}.get(
@@ -75,7 +75,7 @@ class Lsm6ds:
         return -1 if frames and status[2] else frames  # which of a frame's six words comes next
 
     def read(self) -> bytes:
-        """Fills `frame`, and says where each axis has its high byte, and then its low one."""
+        """Fills `frame`, and says where each axis has its high byte, and then its low one; or nothing."""
         registers, frame = self._registers, self.frame
         if not self._tagged:
             registers.bus.read_into(registers.address, _FIFO_DATA, frame)
@@ -86,4 +86,4 @@ class Lsm6ds:
             return b"\x09\x0b\x0d\x02\x04\x06\x08\x0a\x0c\x01\x03\x05"
         if frame[0] >> 3 == _ACC_TAG and frame[7] >> 3 == _GYRO_TAG:
             return b"\x02\x04\x06\x09\x0b\x0d\x01\x03\x05\x08\x0a\x0c"
-        raise ChipFault("imu-overflow")
+        return b""

@@ -1,7 +1,7 @@
 """NAU7802: a 24-bit bridge amplifier on I2C, at a gain of 128 and 80 samples a second."""
 
-from surefoot._sample import const
-from surefoot_device._drivers import ChipFault, Registers
+from surefoot._kernel.words import const, slots
+from surefoot_device._drivers import CLIPPED, ChipFault, Registers
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -39,7 +39,8 @@ class Nau7802:
     silence = "nau7802-reset"
 
     def __init__(self, bus: "Bus") -> None:
-        self.clipped = False
+        self.counts = slots(1)
+        self.fault = ""
         self._registers = Registers(bus, _ADDRESS)
         self._result = bytearray(3)
 
@@ -83,8 +84,8 @@ class Nau7802:
     def read(self) -> int:
         result = self._result
         word = result[0] << 16 | result[1] << 8 | result[2]
-        self.clipped = word == _SIGN or word == _SIGN - 1
-        return word - (_SIGN << 1) if word & _SIGN else word
+        self.counts[0] = word - (_SIGN << 1) if word & _SIGN else word
+        return CLIPPED if _SIGN - 1 <= word <= _SIGN else 0
 
     def _wait_for(self, register: int, mask: int, wanted: int) -> "Iterator[int]":
         for _ in range(100):

@@ -1,15 +1,16 @@
 """What the loop asks of a driver. Only the type checker reads this."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, MutableSequence
 from typing import Protocol
 
 
 class Driver(Protocol):
-    """Any of its calls may raise OSError."""
+    """Any of its calls may raise OSError. The tick calls the last two, so they allocate nothing."""
 
     period_us: int  # between readings, by the datasheet
     depth: int  # how many readings the chip keeps
-    clipped: bool  # whether the last reading was at the end of the range
+    counts: MutableSequence[int]  # of the last reading: one, or an IMU's six
+    fault: str  # what has FAILED
     silence: str  # the fault that missing readings mean, if setting up again is the cure
 
     @property
@@ -22,16 +23,7 @@ class Driver(Protocol):
         """As `setup`, but only drops the readings that wait."""
 
     def waiting(self) -> int:
-        """How many readings there are to `read`."""
+        """How many readings there are to `read`, or FAILED."""
 
-    def read(self) -> int | Sequence[int] | None:
-        """The oldest reading's counts, or an IMU's six. None for one that is spoiled."""
-
-
-class Watch(Protocol):
-    """What an ADC asks of the watch that is kept over it."""
-
-    wary: bool
-    faults: int
-
-    def hear(self, clipped: bool) -> bool: ...
+    def read(self) -> int:
+        """Puts the oldest reading into `counts`. Returns 0, CLIPPED, SPOILT or FAILED."""

@@ -1,20 +1,21 @@
 """Packs the chips' counts, and the pipeline's state, into lines of samples. docs/stream.md has the format."""
 
-from array import array
 from binascii import b2a_base64
 from struct import pack_into
 
-from surefoot._fast import fastest
-from surefoot._sample import const
+from surefoot._kernel.words import const, slots
+from surefoot_device._link import journal
+from surefoot_device._link.packing import AGE_US, BITS, COUNT, KIND, WORK_SLOTS, pack
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from surefoot import Pipeline, Sample
+    from surefoot import Pipeline
+    from surefoot._kernel.words import ptr32
 
-    Source = Any  # a Sensor or an Adc, which report through the link and so cannot be imported here
+    Source = Any  # a Sensor, which reports through the link and so cannot be imported here
 
 # A record's kind is its sensor's place in the line's list of sensors, or one of these.
 TROUBLE = 14
@@ -22,12 +23,6 @@ STATE = 15
 STATE_LAYOUT = "<5f5B"
 _STATE_BYTES = const(25)
 _LONGEST_SAMPLE_BYTES = const(160)
-# The places in the array that packing_plain.py describes.
-_BITS = const(0)
-_KIND = const(1)
-_AGE_US = const(2)
-_NUMBERS = const(3)
-_WORK_NUMBERS = const(8 + 16 * 8)
 _UNKNOWN = float("nan")
 
 
@@ -43,46 +38,51 @@ class Batch:
     ) -> None:
         self._send = send
         self._packed = "packed" in topics
-        self._all_states = "trace" in topics
-        self._first_states = self._all_states or "state" in topics
+        self.all_states = "trace" in topics
+        self._first_states = self.all_states or "state" in topics
         self._span_us, self._full_bytes = (1_000_000, 800) if self._packed else (100_000, 300)
         self._bytes = bytearray(self._full_bytes + _LONGEST_SAMPLE_BYTES)
         self._sensors = sensors
         self._words: list[str] = []
-        self._blank = array("i", bytes(4 * _WORK_NUMBERS))
+        self._blank = slots(WORK_SLOTS)
         self._work = self._blank[:]
-        self._pack = fastest("packing").pack
         self._units = ""
         self._scales = None
 
-    def add(self, sample: "Sample", state: "Pipeline") -> None:
+    def add(self, dt_us: int, rows: "ptr32", at: int, snapshot: int, state: "Pipeline") -> None:
+        """One of the journal's rows. Its snapshot is at `snapshot`, or with 0 the present state will do."""
         work = self._work
-        if work[_BITS]:
-            work[_AGE_US] += sample.dt_us
-            if work[_AGE_US] >= self._span_us or work[_BITS] >> 3 >= self._full_bytes:
+        if work[BITS]:
+            work[AGE_US] += dt_us
+            if work[AGE_US] >= self._span_us or work[BITS] >> 3 >= self._full_bytes:
                 self.send()
-        wants_state = self._all_states if work[_BITS] else self._first_states
-        work[_KIND] = 0
+        wants_state = self.all_states if work[BITS] else self._first_states
+        work[KIND] = 0
         for sensor in self._sensors:
-            if sensor.counts is not None:
-                self._add_counts(sensor.counts)
-            work[_KIND] += 1
-        if sample.faults or sample.clipped:
-            work[_KIND], work[_NUMBERS], work[_NUMBERS + 1] = TROUBLE, sample.faults, sample.clipped
-            self._pack(self._bytes, work, work, 2)
+            if rows[at + journal.TAKEN] & sensor.bit:
+                work[COUNT] = len(sensor.driver.counts)
+                pack(self._bytes, work, rows, at + journal.COUNTS + work[KIND])
+            work[KIND] += 1
+        if rows[at + journal.FAULTS] or rows[at + journal.CLIPPED]:
+            work[KIND], work[COUNT] = TROUBLE, 2
+            pack(self._bytes, work, rows, at + journal.FAULTS)
         if wants_state:
-            work[_KIND] = STATE
-            self._add_state(state, (self._pack(self._bytes, work, work, 0) + 7) >> 3)
+            if snapshot:
+                state._show(rows, snapshot)
+            else:
+                state._refresh()
+            work[KIND], work[COUNT] = STATE, 0
+            self._add_state(state, (pack(self._bytes, work, work, 0) + 7) >> 3)
 
     def send(self) -> None:
-        size = (self._work[_BITS] + 7) >> 3
+        size = (self._work[BITS] + 7) >> 3
         if not size:
             return
         scales = getattr(self._sensors[-1].driver, "scales", None) if self._sensors else None
         if scales is not self._scales or not self._units:  # an IMU may be found late
             self._scales, self._units = scales, ",".join([_units(sensor) for sensor in self._sensors])
         records = memoryview(self._bytes)[:size]
-        head = "%d %s " % (self._work[_AGE_US], self._units)
+        head = "%d %s " % (self._work[AGE_US], self._units)
         if self._packed:
             self._send("packed", ("%d " % size + head).encode() + bytes(records))
         else:
@@ -90,13 +90,6 @@ class Batch:
             self._send("samples", head.encode() + b2a_base64(records)[:-1] + words.encode())
         self._words.clear()
         self._work[:] = self._blank
-
-    def _add_counts(self, counts: "Any") -> None:
-        if isinstance(counts, int):
-            self._work[_NUMBERS] = counts
-            self._pack(self._bytes, self._work, self._work, 1)
-        else:
-            self._pack(self._bytes, self._work, counts, 6)
 
     def _add_state(self, state: "Pipeline", at: int) -> None:
         pack_into(
@@ -114,7 +107,7 @@ class Batch:
             self._word_number(state.terrain_early),
             self._word_number(state.knee_state),
         )
-        self._work[_BITS] = (at + _STATE_BYTES) << 3
+        self._work[BITS] = (at + _STATE_BYTES) << 3
 
     def _word_number(self, word: "str | None") -> int:
         if not word:

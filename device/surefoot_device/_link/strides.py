@@ -17,7 +17,14 @@ STRIDE_NUMBERS = (
     ("ankle", "ankle_deg"),
 )
 STRIDE_WORDS = (("terrain", "terrain"), ("early", "terrain_early"))
-STRIDE_DETAILS = (("confidence", "terrain_confidence"), ("early_confidence", "terrain_early_confidence"))
+STRIDE_DETAILS = (
+    ("confidence", "terrain_confidence"),
+    ("early_confidence", "terrain_early_confidence"),
+    ("stance", "stance_pct"),
+    ("swing", "swing_s"),
+    ("lift", "lift_m"),
+    ("turn", "turn_deg"),
+)
 SHARE_PREFIX = "share_"
 
 

@@ -8,9 +8,11 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot import Pipeline, Sample, Stride
+    from surefoot import Event, Stride
+    from surefoot._kernel.words import ptr32
     from surefoot_device._board.protocols import Port
     from surefoot_device._link.batch import Source
+    from surefoot_device._link.journal import Journal
     from surefoot_device._link.log import Log
 
 _LISTEN_TICKS = const(10)  # between looks for a request; within a conversation, every tick
@@ -24,11 +26,13 @@ class Telemetry:
         self.about = about
         self.root = root
         self.faults: dict[str, int] = {}
-        self.ailments: dict[str, str] = {}  # what the core finds wrong now
+        self.found: dict[str, str] = {}  # what the core finds wrong now
         self.uptime = Uptime()
         self.sensors: list[Source] = []
         self.streams: list[Stream] = []
-        self.eager = False  # whether anyone wants to hear of every sample
+        self.journal: Journal | None = None  # while anyone wants to hear of every sample
+        self.state: Any = None  # the pipeline
+        self.busy = False  # whether it wants serving at every tick
         self.log: Log | None = None
         self._deaf_ticks = self._dropped = 0
         self._blocked = False
@@ -41,27 +45,41 @@ class Telemetry:
         stream.send("hello", self.about)
         return stream
 
-    def note(self, sample: "Sample", pipeline: "Pipeline", stride: "Stride | None") -> None:
-        """Call after an update of the pipeline that gave a stride, and after every one while `eager`."""
+    def note_row(self, dt_us: int, rows: "ptr32", at: int, snapshot: int) -> None:
+        """One of the journal's."""
+        self.uptime.micros += dt_us
         for stream in self.streams:
             if stream.batch is not None:
-                stream.batch.add(sample, pipeline)
-            if pipeline.events and stream.wants_events:
-                stream.send_events(pipeline.events)
-            if stride is not None and stream.wants_strides:
+                stream.batch.add(dt_us, rows, at, snapshot, self.state)
+
+    def pass_time(self, dt_us: int) -> None:
+        """That no row has told of."""
+        for stream in self.streams if dt_us and self.journal else ():
+            stream.send_batch()  # whose times count back from the uptime
+        self.uptime.micros += dt_us
+        if self.uptime.micros >= 1_000_000:
+            self._each_second()
+
+    def note_events(self, events: "list[Event]") -> None:
+        for stream in self.streams:
+            if stream.wants_events:
+                stream.send_events(events)
+
+    def note_stride(self, stride: "Stride") -> None:
+        for stream in self.streams:
+            if stream.wants_strides:
                 stream.send("stride", stride)
 
     def serve(self) -> None:
-        """Call once a tick."""
+        self.busy = self.journal is not None or self._deaf_ticks <= 0
         for stream in self.streams:
             if stream.busy:
-                stream.push()
+                self.busy = stream.push() or self.busy
         self._deaf_ticks -= 1
         if self._deaf_ticks <= 0:
             self._listen()
 
-    def each_second(self) -> None:
-        """Call when the uptime's microseconds have reached a million."""
+    def _each_second(self) -> None:
         seconds, self.uptime.micros = divmod(self.uptime.micros, 1_000_000)
         self.uptime.seconds += seconds
         if self.log is not None and self.log.is_over():
@@ -78,7 +96,7 @@ class Telemetry:
         self._blocked = blocked
         for stream in self.streams:
             if stream.wants_status:
-                stream.send("status", {"faults": self.faults, "now": list(self.ailments)})
+                stream.send("status", {"faults": self.faults, "now": list(self.found)})
 
     def fault(self, name: str, detail: str = "") -> None:
         """Call once when a fault begins. `name` has no spaces."""
@@ -107,7 +125,14 @@ class Telemetry:
                 self._deaf_ticks = 0
 
     def _notice_listeners(self) -> None:
-        self.eager = any(stream.wants_events or stream.batch is not None for stream in self.streams)
+        batches = [stream.batch for stream in self.streams if stream.batch is not None]
+        with_states = any(batch.all_states for batch in batches)
+        if not batches:
+            self.journal = None
+        elif self.journal is None or (with_states and not self.journal.snapshot_at):
+            from surefoot_device._link.journal import Journal
+
+            self.journal = Journal(self.sensors, with_states)
 
     def _obey(self, stream: Stream, request: "list[str]") -> None:
         kind, body = request

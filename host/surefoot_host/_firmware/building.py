@@ -25,6 +25,7 @@ def build(
     mpy_format: int,
     *,
     together: Collection[str] = (),
+    hollow: Collection[str] = (),
     plain: bool = False,
 ) -> dict[str, bytes]:
     """The files, by their paths below a folder on the import path. `link` explains the arguments.
@@ -38,7 +39,7 @@ def build(
     processor = None if plain else processor_of(mpy_format)
     runtime = "circuitpython" if mpy_format == CIRCUITPYTHON_MPY else "micropython"
     texts = tuple((name, path, modules[name].read_text("utf-8")) for name, path in paths.items())
-    return dict(_built(texts, frozenset(roots), frozenset(together), runtime, processor))
+    return dict(_built(texts, frozenset(roots), frozenset(together), frozenset(hollow), runtime, processor))
 
 
 def processor_of(mpy_format: int) -> str | None:
@@ -51,12 +52,13 @@ def _built(
     modules: tuple[tuple[str, str, str], ...],
     roots: frozenset[str],
     together: frozenset[str],
+    hollow: frozenset[str],
     runtime: str,
     processor: str | None,
 ) -> dict[str, bytes]:
     paths = {name: path for name, path, _ in modules}
     texts = {name: text for name, _, text in modules}
-    linked = link(texts, roots, runtime=runtime, processor=processor, together=together)
+    linked = link(texts, roots, runtime=runtime, processor=processor, together=together, hollow=hollow)
     origins = [
         {at: (paths[module], line, function) for at, (module, line, function) in lines.items()}
         for lines in linked.origins.values()
@@ -65,10 +67,7 @@ def _built(
     tracebacks.note_build(stamp, origins, linked.real_names)
     files = {}
     for number, (name, text) in enumerate(linked.texts.items()):
-        if not processor and "@micropython.viper" in text:  # the board compiles it, if it can
-            files[paths[name]] = text.encode()
-            continue
-        data = _compiled(text, f"{stamp}/{number}", processor)
+        data = _compiled(text, f"{stamp}/{number}", processor, with_lines=runtime != "circuitpython")
         # CircuitPython's files differ in their first letter.
         files[paths[name].removesuffix("py") + "mpy"] = (
             b"C" + data[1:] if runtime == "circuitpython" else data
@@ -76,11 +75,15 @@ def _built(
     return files
 
 
-def _compiled(text: str, label: str, processor: str | None) -> bytes:
+def _compiled(text: str, label: str, processor: str | None, with_lines: bool = True) -> bytes:
+    """Line numbers take 6 kB, which CircuitPython cannot spare."""
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "module.py"), Path(folder, "module.mpy")
         source.write_text(text, "utf-8")
         target = [f"-march={processor}"] if processor else []
+        target += (
+            [] if with_lines or "assert " in text else ["-O3"]
+        )  # which would drop a test's assertions too
         done = _mpy_cross(*target, "-s", label, "-o", str(output), str(source))
         if done.returncode:
             said = (done.stdout + done.stderr).decode(errors="replace").replace(str(source), label)

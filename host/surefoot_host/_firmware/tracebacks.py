@@ -43,6 +43,15 @@ def readable(text: str) -> str:
 
     def frame(match: re.Match[str]) -> str:
         with contextlib.suppress(LookupError):
+            if match[1] == found[0] and match[3] in (None, "1") and match[4]:  # built with no line numbers
+                real = [known[kind][match[4]] for kind in ("attribute", "global") if match[4] in known[kind]]
+                places = {
+                    f'File "{path}", in {function}'
+                    for path, _, function in known["origins"][int(match[2])].values()
+                    if function in (*real, match[4]) and function != "<module>"
+                }
+                if places:
+                    return " or ".join(sorted(places))
             if match[1] == found[0]:
                 path, line, function = known["origins"][int(match[2])][match[3]]
                 return f'File "{path}", line {line}, in {function}'

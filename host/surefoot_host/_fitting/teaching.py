@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from surefoot import Pipeline
-from surefoot._ground.verdict import STAIRS, terrain_of_slope
-from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
+from surefoot._ground.verdict import STAIRS, Verdict, terrain_of_slope
+from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._base.profiles import Profile
 from surefoot_host._base.progress import progress
 from surefoot_host._fitting import labels, stretches
+from surefoot_host._fitting.geometry.strides import measure
+from surefoot_host._fitting.imu_pass import imu_pass
 from surefoot_host._fitting.labels import Seen, slopes_of
 from surefoot_host._fitting.section import Measured, by_person
-from surefoot_host._recordings.recording import Floats, Recording, samples
+from surefoot_host._recordings.recording import Floats, Recording
 
 _FEWEST_STAIRS = 3  # strides in a row; fewer may be a kerb or a mistake
 _STEEPEST_RAMP_DEG = 13.0
@@ -91,7 +92,7 @@ def _teaches_slopes(recordings: Sequence[Recording], steady_deg: Floats) -> bool
 
 
 def _measure(recording: Recording, fitted: Profile) -> _Walk:
-    seen = list(_strides(recording, {"geometry": fitted.get("geometry", {})}))
+    seen = list(_strides(recording, fitted.get("geometry", {})))
     # Without that section, the sensor's offset would be held against the labels.
     given = labels.check(recording, seen) if "geometry" in fitted else labels.Checked(recording)
     slopes_deg, terrain = np.full(len(recording.time_s), np.nan), np.full(len(recording.time_s), "", "U16")
@@ -118,14 +119,12 @@ def _measure(recording: Recording, fitted: Profile) -> _Walk:
     return _Walk(labelled, steady_deg, offset_deg, given, int(taught.sum()))
 
 
-def _strides(recording: Recording, profile: Profile) -> Iterator[Seen]:
-    imu = {name: values for name, values in recording.columns.items() if name in IMU_CHANNELS}
-    pipeline = Pipeline(profile)
-    for now_s, sample in samples([replace(recording, columns=imu)]):
-        stride = pipeline.update(sample)
-        if stride and stride.slope_deg is not None and stride.reason in _MEASURED:
-            times_s = now_s - np.array([stride.start_ago_us, stride.end_ago_us]) / 1e6
-            yield Seen(slice(*np.searchsorted(recording.time_s, times_s)), stride)
+def _strides(recording: Recording, geometry: dict[str, Any]) -> Iterator[Seen]:
+    kept, verdict = imu_pass(recording).strides, Verdict()
+    for one, estimate in zip(kept, measure(kept, geometry)[0], strict=True):
+        stride = verdict.decide(one.marks, estimate, [], one.marks.end_us)
+        if stride.slope_deg is not None and stride.reason in _MEASURED:
+            yield Seen(slice(*np.searchsorted(recording.time_s, [one.start_s, one.end_s])), stride)
 
 
 def _merged(walk: _Walk, is_hilly: bool) -> Recording:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from surefoot import Pipeline, Stride
-from surefoot._health import CLIPPING, FROZEN, GYRO_OFFSET, GYRO_SCALE, MOUNTING, STRAIN_FROZEN, STUCK
+from surefoot._faults import CLIPPING, FROZEN, GYRO_OFFSET, GYRO_SCALE, MOUNTING, STRAIN_FROZEN, STUCK
 from surefoot._sample import IMU_CHANNELS
 from surefoot_host._base.profiles import Profile
 from surefoot_host._fitting.mounting.geometry import describe
-from surefoot_host._recordings.recording import Floats, Recording, samples
+from surefoot_host._recordings.feeding import feed
+from surefoot_host._recordings.recording import Floats, Recording
 
 # Each fault's meaning and its cure.
 WORDS = {
@@ -68,13 +69,12 @@ class Watch:
         self._strides_s: list[float] = []
         self.now_s = 0.0
 
-    def run(self, pieces: Iterable[Recording]) -> Iterator[Stride | None]:
-        """What the pipeline returns for each sample, whose time is then `now_s`."""
+    def run(self, pieces: Iterable[Recording], every_row: bool = False) -> Iterator[Stride | None]:
+        """What the pipeline returns for each row that `feed` stops at, whose time is then `now_s`."""
         pipeline = self._pipeline
         faults = pipeline.faults
-        for now_s, sample in samples(map(self._find_rhythms, pieces)):
+        for _, now_s, stride in feed(pipeline, map(self._find_rhythms, pieces), every_row):
             self.now_s = now_s
-            stride = pipeline.update(sample)
             if pipeline.faults is not faults:
                 faults = pipeline.faults
                 self._note(faults)
@@ -109,8 +109,8 @@ class Watch:
             times_s = self.spells_s.setdefault(key, [])
             if len(times_s) % 2 != (key in faults.items()):
                 times_s.append(self.now_s)
-        if (imu := self._pipeline._imu) and imu.mounting.turns > len(self._turns):
-            self._turns.append((self.now_s, imu.mounting.moved, np.array(imu.mounting.rotation)))
+        if (imu := self._pipeline._imu) and imu.calibration.turns > len(self._turns):
+            self._turns.append((self.now_s, imu.alignment.mounting.moved, np.array(imu.calibration.rotation)))
 
     def _find_rhythms(self, piece: Recording) -> Recording:
         name = next((name for name in ("strain", "heel_n") if piece.has(name)), None)
@@ -158,7 +158,7 @@ def check(recording: Recording, profile: Profile | None = None, *, at_rest: bool
     watch = Watch(pipeline)
     for _ in watch.run([recording]):
         pass
-    rest_dps = pipeline._imu.mounting.rest_dps if pipeline._imu else None
+    rest_dps = pipeline._imu.alignment.rest_dps if pipeline._imu else None
     offset_dps = None if rest_dps is None else tuple(rest_dps)
     found = watch.warnings()
     frozen_s = watch.spells_s.get((FROZEN, ""), [])

@@ -7,7 +7,7 @@ from typing import Unpack
 
 import numpy as np
 
-from surefoot._health import FROZEN
+from surefoot._faults import FROZEN
 from surefoot._sample import CHANNELS
 from surefoot_host._base.errors import SurefootError, SurefootWarning, warn
 from surefoot_host._base.files import StrPath, replacing

@@ -24,6 +24,7 @@ COLUMNS = {
         *("terrain", "terrain_early", "ankle_deg", "terrain_confidence", "terrain_early_confidence"),
         *("duration_s", "cadence_spm", *(f"{phase}_share" for phase in PHASE_NAMES)),
         *("stride_m", "rise_m", "speed_mps", "slope_error_deg"),
+        *("stance_pct", "swing_s", "lift_m", "turn_deg"),
     ),
     "event": ("file", "event", "time_s", "known_s"),
     "sample": (
@@ -68,6 +69,10 @@ def stride_row(file: str, now_s: float, stride: Stride) -> Row:
         "rise_m": stride.rise_m,
         "speed_mps": stride.speed_mps,
         "slope_error_deg": stride.slope_error_deg,
+        "stance_pct": stride.stance_pct,
+        "swing_s": stride.swing_s,
+        "lift_m": stride.lift_m,
+        "turn_deg": stride.turn_deg,
     }
 
 

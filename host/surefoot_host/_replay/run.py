@@ -113,7 +113,7 @@ def _rows(
     pipeline: Pipeline, pieces: Iterable[Recording], name: str, per: str, trace: Trace | None
 ) -> Iterator[Row]:
     watch = Watch(pipeline)
-    for stride in watch.run(pieces):
+    for stride in watch.run(pieces, every_row=per == "sample" or trace is not None):
         now_s = watch.now_s
         if trace:
             trace.add_sample(now_s, pipeline)

@@ -1,159 +1,84 @@
-"""A braked knee that never lets go under load (after Sigurthorsson 2009)."""
+"""The knee's settings, and the tuning of its brake laws between strides (Sigurthorsson 2009)."""
 
-from surefoot._control.brake import FULL, BrakeLaws
-from surefoot._control.machines import (
-    CONTACT,
-    DESCENDING,
-    EXTENDING,
-    FAULT,
-    FLEXING,
-    KNEE,
-    PRESWING,
-    STANCE_EXTENSION,
-    STANCE_FLEXION,
-    SWING_EXTENSION,
-    SWING_FLEXION,
-    TIMEOUT,
-    next_state,
-)
-from surefoot._sample import KNEE_ANGLE, MAX_DT_US, const
+from surefoot._kernel import core, imu_support, knee, load_cells, step
+from surefoot._kernel.knee import FULL, SILENT_US
+from surefoot._kernel.machines import FAULT, PUSH_OFF, UNLOADED, joint_slots, knee_table
+from surefoot._kernel.words import slots
+from surefoot._sample import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot._control.imu_support import ImuSupport
-    from surefoot._control.load_cells import LoadCells
-    from surefoot._sample import Sample
-
-SILENT_US = 60_000
-_BETWEEN_US = const(10_000)
-_SMOOTHING_US = const(10_000)
-_LONGEST_US = {PRESWING: 400_000, SWING_FLEXION: 1_000_000, SWING_EXTENSION: 1_500_000}
+_SMALLEST_SWING_DEG = const(25)  # a shuffle says nothing about the constants
+_LANDING_DEG = const(3)  # where the extension should end
+_PER_FULL_LOAD = const(1 << 14)
+_LIMITS = ("lowest_n", "unloaded_n", "contact_n", "release_n", "full_n", "highest_n")
 
 
 class Knee:
-    """`state` is one of the five of `machines.KNEE`; `brake` runs from 0 (free) to 1."""
+    """`scales` has the slot of each channel that it reads, its zero, and the kernel's counts for one unit."""
 
-    def __init__(self, section: "dict[str, Any]", network: "Any" = None) -> None:
-        self.support = _support(section)
-        self.laws = BrakeLaws(section)
-        self.network = network  # the thesis's, if one was fitted
-        self._turn_cdeg = round(section["turn_deg"] * 100)
-        self.state = STANCE_FLEXION
-        self.brake = 1.0
-        self.conditions = FAULT
-        self.knee_cdeg = 0  # smoothed, in hundredths of a degree
-        self.speed_dps = 0
-        self._age_us = SILENT_US
-        self._extreme_cdeg = 0  # the furthest that the knee has gone in this state's direction
-        self._peak_cdeg = 0
-        self._left_us = 0
-        self._just_entered = True
-        self._level = FULL
-        self._skip_us = _BETWEEN_US if section["source"] == "imu" and network is None else 0
-        self._skipped_us = 0
-
-    def update(self, sample: "Sample", phase: "str | None", terrain: "str | None") -> None:
-        dt_us = sample.dt_us if sample.dt_us >= 0 else MAX_DT_US  # a clock that runs back has lost its place
-        dt_us += self._skipped_us
-        if (
-            sample.knee_deg is None
-            and sample.gyro_z_dps is None
-            and dt_us < self._skip_us
-            and not sample.faults
+    def __init__(self, parts: "list[Any]", section: "dict[str, Any]") -> None:
+        parts[step.KNEE] = self.slots = values = joint_slots(knee_table())
+        self._peak_deg, self._stop_deg = section["peak_deg"], section["stop_deg"]
+        self._adapt_factor: float = section["adapt_factor"]
+        self._first = self.c_i, self.c_t = section["c_i"], section["c_t"]  # the second is per degree
+        for slot, value, most in (
+            (knee.TURN, section["turn_deg"] * 100, 18_000),
+            (knee.HOLD, section["stance_hold"] * FULL, FULL),
+            (knee.PER_100_DPS, section["stance_per_dps"] * FULL * 100, 20 * FULL),
+            (knee.CUSHION, section["cushion"] * FULL, 5 * FULL),
+            (knee.AIMED_PEAK, max(self._peak_deg, 1) * 100, 18_000),
+            (knee.STOP, self._stop_deg * 100, 18_000),
         ):
-            self._skipped_us = dt_us  # another sensor's reading, between two of the knee's
-            return
-        self._skipped_us = 0
-        conditions = self._track_angle(sample, dt_us)
-        knee_cdeg = self.knee_cdeg
-        conditions |= self.support.update(sample, dt_us, phase, knee_cdeg)
-        descending = terrain == "stairs_down" or terrain == "slope_down"
-        if descending:
-            conditions |= DESCENDING
-        if self._left_us:
-            self._left_us -= dt_us
-            if self._left_us <= 0:
-                conditions |= TIMEOUT
-        state = self.state
-        unchanged = conditions == self.conditions and not self._just_entered
-        if unchanged and sample.knee_deg is None and self.network is None and not conditions & FAULT:
-            return  # the laws have nothing new to go by
-        if not unchanged:
-            self.conditions = conditions
-            state = next_state(KNEE, state, conditions)
-            self._just_entered = state != self.state
-            if self._just_entered:
-                self._enter(state, conditions, terrain)
-        if conditions & FAULT:
-            self.support.disarm()
-            self._extreme_cdeg = knee_cdeg
-            level = FULL
+            values[slot] = round(max(-most, min(value, most)))
+        values[knee.BRAKE] = values[knee.LAW] = FULL
+        values[knee.CONDITIONS], values[knee.REVOKED] = FAULT, UNLOADED | PUSH_OFF
+        values[knee.AGE_US], values[knee.WANTED] = SILENT_US, -1
+        self._tune(self.c_i, self.c_t)
+        self.scales = {"knee_deg": (core.KNEE_CDEG, 0.0, 100.0)}
+        parts[step.CORE][core.PARTS] |= core.HAS_KNEE_PART
+        if section["source"] == "imu":
+            parts[step.SUPPORT] = self.support = slots(imu_support.SUPPORT_SLOTS)
+            self.support[imu_support.IMU_AGE_US] = SILENT_US
         else:
-            level = self.laws.brake(state, knee_cdeg, self.speed_dps, descending)
-            if self.network is not None:
-                level = self.network.adjust(self, sample, level)
-        if level != self._level:
-            self._level = level
-            self.brake = level / FULL
+            parts[step.SUPPORT] = self.support = slots(load_cells.CELL_SLOTS)
+            parts[step.CORE][core.PARTS] |= core.HAS_LOAD_CELLS
+            self._set_up_cells(section)
 
-    def _track_angle(self, sample: "Sample", dt_us: int) -> int:
-        """Follow the angle and its speed. Gives FAULT, or whether the knee has turned back."""
-        knee_deg = sample.knee_deg
-        age_us = self._age_us + dt_us
-        if knee_deg is None or sample.faults & KNEE_ANGLE or not -30.0 < knee_deg < 170.0:
-            if knee_deg is None and age_us < SILENT_US and not sample.faults & KNEE_ANGLE:
-                self._age_us = age_us
-                return 0
-            self._age_us = SILENT_US
-            return FAULT
-        self._age_us = 0
-        ahead_cdeg = int(knee_deg * 100.0) - self.knee_cdeg
-        if age_us >= SILENT_US:  # the first reading, or the first after a gap: no speed is known
-            self.knee_cdeg += ahead_cdeg
-            self.speed_dps = 0
-            return FAULT
-        # A first-order lag; the speed is that of the lagged angle.
-        span = (age_us + _SMOOTHING_US) // 10
-        self.speed_dps = ahead_cdeg * 1000 // span
-        ahead_cdeg -= ahead_cdeg * (_SMOOTHING_US // 10) // span
-        self.knee_cdeg += ahead_cdeg
-        return self._turned_back()
+    def _set_up_cells(self, section: "dict[str, Any]") -> None:
+        cells, paired = self.support, section["source"] == "cells"
+        self.per_n = per_n = _PER_FULL_LOAD / abs(section["full_n"])
+        self.per_moment = per_n if paired else _PER_FULL_LOAD / (abs(section["toe_moment"]) or 1)
+        first, second = ("front_n", "back_n") if paired else ("force_n", "moment_nm")
+        self.scales[first] = (core.FIRST_LOAD, 0.0, per_n)
+        self.scales[second] = (core.SECOND_LOAD, 0.0, self.per_moment)
+        cells[load_cells.PAIRED] = int(paired)
+        cells[load_cells.FORCE_SIGN] = -1 if section["force_sign"] < 0 else 1
+        cells[load_cells.MOMENT_SIGN] = -1 if section["moment_sign"] < 0 else 1
+        for at, name in enumerate(_LIMITS):
+            cells[load_cells.LOWEST + at] = round(max(-1 << 26, min(section[name] * per_n, 1 << 26)))
+        cells[load_cells.TOE_MOMENT] = round(section["toe_moment"] * self.per_moment)
+        cells[load_cells.STRAIGHT] = round(section["straight_deg"] * 100)
+        cells[load_cells.AGE_US] = cells[load_cells.AGE_US + 1] = SILENT_US
 
-    def _turned_back(self) -> int:
-        back_cdeg = self._extreme_cdeg - self.knee_cdeg
-        turned = EXTENDING
-        if self.state == STANCE_EXTENSION:
-            back_cdeg = -back_cdeg
-            turned = FLEXING
-        if back_cdeg < 0:
-            self._extreme_cdeg = self.knee_cdeg
-        return turned if back_cdeg > self._turn_cdeg else 0
+    def adapt(self, peak_deg: float, end_deg: float) -> None:
+        """After a whole swing: brake harder for a peak that was too high or a landing that was too close."""
+        if peak_deg < _SMALLEST_SWING_DEG:
+            return
+        too_high_deg, too_close_deg = peak_deg - self._peak_deg, self._stop_deg + _LANDING_DEG - end_deg
+        # The step grows faster than the miss: quick after a change of pace, calm about scatter.
+        self._tune(
+            self._stepped(self.c_i, 0.02 * too_high_deg * (1 + abs(too_high_deg)), self._first[0]),
+            self._stepped(self.c_t, 0.04 * too_close_deg, self._first[1]),
+        )
 
-    def _enter(self, state: str, conditions: int, terrain: "str | None") -> None:
-        if state == SWING_FLEXION:
-            self.support.disarm()
-            self.laws.enter(self.knee_cdeg)
-        elif state == SWING_EXTENSION:
-            self._peak_cdeg = self._extreme_cdeg
-            self.laws.enter(self._peak_cdeg)
-        elif self.state == PRESWING:
-            self.support.cancel_push_off()
-        elif self.state == SWING_EXTENSION:
-            landed = conditions & (CONTACT | FAULT | TIMEOUT) == CONTACT
-            if landed and terrain not in ("stairs_up", "stairs_down"):  # stairs need another swing
-                self.laws.adapt(self._peak_cdeg)
-        self.state = state
-        self._extreme_cdeg = self.knee_cdeg
-        self._left_us = _LONGEST_US.get(state, 0)
+    def _stepped(self, value: float, step: float, first: float) -> float:
+        value *= max(0.6, min(1.6, 1 + step))
+        return max(first / self._adapt_factor, min(first * self._adapt_factor, value))
 
-
-def _support(section: "dict[str, Any]") -> "LoadCells | ImuSupport":
-    if section["source"] == "imu":
-        from surefoot._control.imu_support import ImuSupport
-
-        return ImuSupport()
-    from surefoot._control.load_cells import LoadCells
-
-    return LoadCells(section)
+    def _tune(self, c_i: float, c_t: float) -> None:
+        self.c_i, self.c_t = c_i, c_t
+        self.slots[knee.C_I] = round(max(0, min(c_i, 50)) * FULL)
+        self.slots[knee.C_T] = round(max(0, min(c_t, 0.2)) * 1e6)

@@ -6,18 +6,15 @@ leg's own motion, which is enough to change one early answer in ten.
 
 from math import atan2, cos, pi, sin
 
-from surefoot._ground.features import HALF_RAD_PER_DPS_TICK, describe
-from surefoot._ground.swing import TICK_US
+from surefoot._ground.features import describe
+from surefoot._kernel.ticks import TICK_US
 from surefoot._sample import CLOCK_MASK, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from surefoot._ground.swing import Swing
 
 _GAIN = 0.0378  # for each tick, in each of two low-pass stages of 0.7 s
-_TICKS_AT_ONCE = 10
 
 
 class AveragedUp:
@@ -25,20 +22,18 @@ class AveragedUp:
         self._until_us = 0
         self._state = [0.0] * 5
 
-    def describe(self, swing: "Swing", sensor_axes: bool, out: "list[int]") -> "Iterator[None]":
+    def describe(self, swing: "Swing", sensor_axes: bool) -> "list[int]":
         count = len(swing.gyro_dps)
         first = count - ((swing.due_us - self._until_us + (TICK_US >> 1)) & CLOCK_MASK) // TICK_US
         self._until_us = swing.due_us
         turned, rough_x, rough_y, up_x, up_y = self._state if first >= 0 else [0.0] * 5
         for tick in range(max(first, 0), count):
-            half_turn = swing.gyro_dps[tick] * HALF_RAD_PER_DPS_TICK
+            half_turn = swing.gyro_dps[tick] * (0.017453293e-6 * TICK_US / 2)
             c, s = cos(turned + half_turn), sin(turned + half_turn)
             turned += 2 * half_turn
             rough_x += (swing.acc_x[tick] * c - swing.acc_y[tick] * s - rough_x) * _GAIN
             rough_y += (swing.acc_x[tick] * s + swing.acc_y[tick] * c - rough_y) * _GAIN
             up_x += (rough_x - up_x) * _GAIN
             up_y += (rough_y - up_y) * _GAIN
-            if not (count - tick) % _TICKS_AT_ONCE:
-                yield
         self._state = [turned % (2 * pi), rough_x, rough_y, up_x, up_y]
-        yield from describe(swing, sensor_axes, out, atan2(up_x, up_y) + turned)
+        return describe(swing, sensor_axes, atan2(up_x, up_y) + turned)

@@ -2,51 +2,41 @@
 
 from math import exp
 
-from surefoot._ground.stances import FLAT
 from surefoot._ground.verdict import LEVEL_BELOW_DEG
-from surefoot._history import PER_DPS, PER_MPS2
-from surefoot._sample import CLOCK_MASK, const
+from surefoot._kernel.history import PER_DPS, PER_MPS2
+from surefoot._sample import const
+from surefoot._stances import FLAT
 from surefoot._vectors import dot, length
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from surefoot._estimate import Estimate
-    from surefoot._ground.stances import Path
     from surefoot._history import History
     from surefoot._marks import Marks
+    from surefoot._stances import Path
     from surefoot._vectors import Vector
-
-
-def _counts(history: "History", channel: int, from_us: int, to_us: int) -> "list[int]":
-    values, mask = history.values, history.mask
-    first = history.row_near(from_us & CLOCK_MASK)
-    rows = range(first, first + 1 + ((history.row_near(to_us & CLOCK_MASK) - first) & mask))
-    return [values[6 * (row & mask) + channel] for row in rows]
 
 
 def jolt_mps2(history: "History", strike_us: int) -> float:
     """The range of the forward acceleration around the landing, plus that of the upward one."""
     total = 0
     for channel in 0, 1:
-        counts = _counts(history, channel, strike_us - 60_000, strike_us + 120_000)
-        total += max(counts) - min(counts)
+        low, _, high, _ = history.extremes(channel, strike_us - 60_000, strike_us + 120_000)
+        total += high - low
     return total / PER_MPS2
 
 
 def clipped_rows(history: "History", marks: "Marks") -> int:
     """How many readings from push-off to landing sit on a flat top: braking forward, or pushing upward."""
-    total = 0
-    for channel, extreme in (0, min), (1, max):
-        counts = _counts(history, channel, marks.lift_us - 200_000, marks.strike_us + 120_000)
-        total += counts.count(extreme(counts)) - 1
-    return total
+    from_us, to_us = marks.lift_us - 200_000, marks.strike_us + 120_000
+    return history.extremes(0, from_us, to_us)[1] + history.extremes(1, from_us, to_us)[3] - 2
 
 
-def is_a_foot(history: "History", marks: "Marks", path: "Path") -> bool:
+def is_a_foot(history: "History", marks: "Marks", path: "Path", offset_dps: float) -> bool:
     """A foot lies flat and then pushes off faster than it swings. A shank tips all through its stance."""
-    counts = _counts(history, 5, marks.lift_us - 150_000, marks.strike_us)
+    low, _, high, _ = history.extremes(5, marks.lift_us - 150_000, marks.strike_us)
     tipping_dps = 57.3 * max(abs(path.before.tipping(0, FLAT)), abs(path.after.tipping(0, FLAT)))
-    return -min(counts) > max(max(counts), 10 * PER_DPS * tipping_dps)
+    return offset_dps - low / PER_DPS > max(high / PER_DPS - offset_dps, 10 * tipping_dps)
 
 
 def rested_and_landed(path: "Path", moved: "Vector", unrest_mps: float, jolt: float) -> bool:

@@ -1,161 +1,115 @@
 """Slope, length, speed and terrain from how far the ankle went in a stride. See docs/geometry.md."""
 
-from math import atan2, cos, sin, sqrt
+from math import atan2, cos, degrees, radians, sin, sqrt
 
-from surefoot._fast import fastest
+from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2
 from surefoot._ground.footing import clipped_rows, is_a_foot, jolt_mps2, name_terrain, rested_and_landed
-from surefoot._ground.lever import Lever
-from surefoot._ground.stances import FLAT, KNOTS, Path, Stance, knot_rows
+from surefoot._ground.reckoning import reckon
+from surefoot._history import is_planar
+from surefoot._pause import pause
 from surefoot._sample import CLOCK_MASK, const
-from surefoot._vectors import ZERO, cross, dot, length, plus, rate, unit
+from surefoot._stances import FLAT, KNOTS, Path, Stance, knot_rows
+from surefoot._vectors import cross, dot, length, plus, rate, unit
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
-    from typing import Any
-
+    from surefoot._calibration.calibration import Calibration
     from surefoot._estimate import Estimate
     from surefoot._history import History
     from surefoot._marks import Marks
     from surefoot._vectors import Vector
 
-G_MPS2 = 9.81
-_DEG_PER_RAD = const(57.29578)
-_UNCALIBRATED_MPS2 = const(1.2)  # gravity is out by more than this
-_SHORTEST_M = const(0.25)
-_RESTLESS_MPS = const(0.14)  # nothing is learned from an ankle that rests worse than this
-_FINEST_DEG = const(0.7)  # an accelerometer's offset of 0.1 m/s2 cannot be seen, and nor can a shoe's seating
+_SHORTEST_M = 0.25
+_RESTLESS_MPS = 0.14  # nothing is learned from an ankle that rests worse than this
+_FINEST_DEG = 0.7  # an accelerometer's offset of 0.1 m/s2 cannot be seen, and nor can a shoe's seating
 _PLANAR_READS_DEG = -0.4  # one gyro axis never lies quite along the swing's, so it sees too little of it
-_ROUGHEST_DEG = const(4.0)  # a slope with a larger error is not to be acted on
-_USUAL_OVER = const(12)  # strides
+_ROUGHEST_DEG = 4.0  # a slope with a larger error is not to be acted on
+_LIFT_KNOTS = const(5)  # in the first two thirds of the swing, where the ankle is highest
 
 
 class Geometry:
-    """Learns the lever and the gyro's offset as it goes."""
+    """Measures strides, and gives the calibration what each shows of the lever, the offset and gravity."""
 
-    def __init__(self, section: "dict[str, Any]") -> None:
-        self._travel = fastest("travel").Travel
-        self._begin(section)
+    def __init__(self, calibration: "Calibration") -> None:
+        self.calibration = calibration
+        self._misses = 0
 
-    @property
-    def on_foot(self) -> bool:
-        """Whether the sensor is on the foot."""
-        return self._foot_votes > 0
-
-    @property
-    def lever_m(self) -> "Vector":
-        """A flat foot turns too little to show a lever, or to need one."""
-        return ZERO if self.on_foot else self.lever.metres
-
-    def reset(self) -> None:
-        """The sensor has moved, so nothing that was learned or fitted in its old axes holds."""
-        self._begin({})
-
-    def forget_bias(self) -> None:
-        """Another offset is being taken off the gyro's readings."""
-        self._bias_dps: Vector = ZERO
-        self._bias_variance = 9.0
-
-    def _begin(self, section: "dict[str, Any]") -> None:
-        self.lever = Lever(section.get("lever_m"))
-        self._offset_deg: float | None = section.get("offset_deg")
-        self._noise_deg: float = section.get("noise_deg", 0.0)
-        self._acc_offset_mps2: Vector = section.get("acc_offset_mps2", ZERO)
-        self.forget_bias()
-        self._strides = self._misses = self._foot_votes = 0
-        # The usual size of gravity over a stride, its variance, and how much more it is than stances show.
-        self._size_mps2 = G_MPS2
-        self._scatter = self._excess_mps2 = 0.0
-
-    def measure(
-        self, history: "History", marks: "Marks", bias_dps: "Vector", estimate: "Estimate"
-    ) -> "Iterator[None]":
-        """Fills the estimate, yielding between pieces of the work. `bias_dps` is only where to start from."""
+    def measure(self, history: "History", marks: "Marks", estimate: "Estimate") -> None:
         rows = knot_rows(history, marks) if marks.strike_us >= 0 else []
         if not rows:
             estimate.reason = "cut_short" if marks.strike_us >= 0 else "no_stance"
             return
-        yield
+        calibration = self.calibration
+        calibration.ask_the_tracker()
         jolt = jolt_mps2(history, marks.strike_us)
-        if not self._strides:
-            self._bias_dps = bias_dps
-        path = yield from self.follow(history, marks, rows)
-        yield
+        path = self.follow(history, marks, rows)
         unrest_mps = path.unrest_mps()
-        yield
         moved = path.moved(1, 3, path.gravity)
         estimate.reason = self._fault(path, marks, moved, unrest_mps, jolt)
         if estimate.reason:
             return
-        yield
-        lever_m = self.lever_m
-        changed = self._learn_bias(path, unrest_mps) > 1.5
+        pause()
+        lever_m = calibration.lever_m()
+        changed = self._learn_offset(path, unrest_mps) > 1.5
         if changed:
-            path = yield from self.follow(history, marks, rows)
-        yield from self._learn_place(history, marks, path, moved, unrest_mps)
-        if changed or length(plus(lever_m, -1.0, self.lever_m)) > 0.004:
-            yield
-            path.place_ankle(self.lever_m)
-            yield
+            path = self.follow(history, marks, rows)
+        self._learn_place(history, marks, path, moved, unrest_mps)
+        if changed or length(plus(lever_m, -1.0, calibration.lever_m())) > 0.004:
+            path.place_ankle(calibration.lever_m())
             unrest_mps = path.unrest_mps()
-        yield
+        pause()
         row_s = path.after.times_s[-1] / ((rows[-1] - rows[0]) & history.mask)
-        if unrest_mps < _RESTLESS_MPS or not self._strides:
-            self._learn_gravity(path, 0.25 * jolt * row_s)
-        surprise_mps2 = length(path.gravity) - self._size_mps2
-        yield
-        if self.on_foot:
+        if unrest_mps < _RESTLESS_MPS or not calibration.strides:
+            in_stance_mps2 = dot(path.stance_gravity(0), path.up)
+            calibration.observe_gravity(length(path.gravity), in_stance_mps2, 0.25 * jolt * row_s)
+        surprise_mps2 = length(path.gravity) - calibration.gravity_mps2
+        if calibration.foot_votes > 0:
             rise_m, run_m, doubt = self._by_foot(path)
         else:
             rise_m, run_m, doubt = self._by_shank(path, surprise_mps2, unrest_mps)
-        yield
+        pause()
         doubt += (0.3 * row_s * clipped_rows(history, marks)) ** 2
         if marks.last_strike_us < 0:  # the first stance was guessed, and a treadmill may have started since
             doubt += (0.4 * unrest_mps) ** 2
-        yield
-        planar = not any(history.values[6 * row + 3] or history.values[6 * row + 4] for row in rows)
-        turn = ((self._offset_deg or 0.0) + planar * _PLANAR_READS_DEG) / _DEG_PER_RAD
+        planar = is_planar(history, rows[0], rows[-1])
+        turn = radians((calibration.level_deg or 0.0) + planar * _PLANAR_READS_DEG)
         rise_m, run_m = rise_m * cos(turn) - run_m * sin(turn), run_m * cos(turn) + rise_m * sin(turn)
         estimate.rise_m = rise_m
         estimate.stride_m = stride_m = sqrt(rise_m * rise_m + run_m * run_m)
         estimate.speed_mps = speed_mps = stride_m / path.duration_s
-        estimate.slope_deg = slope_deg = _DEG_PER_RAD * atan2(rise_m, run_m)
+        estimate.slope_deg = slope_deg = degrees(atan2(rise_m, run_m))
         estimate.error_deg = self._error_deg(speed_mps, unrest_mps, surprise_mps2, doubt, row_s, planar)
+        estimate.lift_m = path.lift_m(calibration.lever_m())
+        estimate.turn_deg = None if planar else path.turn_deg()
         name_terrain(estimate, path, slope_deg, rise_m, run_m)
         # Scatter that a fit has measured averages out over strides, so a little more of it is borne.
-        if estimate.error_deg > max(_ROUGHEST_DEG, min(self._noise_deg, _ROUGHEST_DEG + 1)):
+        if estimate.error_deg > max(_ROUGHEST_DEG, min(calibration.noise_deg, _ROUGHEST_DEG + 1)):
             estimate.reason = "uncertain"
 
-    def follow(self, history: "History", marks: "Marks", rows: "list[int]") -> "Generator[None, None, Path]":
+    def follow(self, history: "History", marks: "Marks", rows: "list[int]") -> Path:
         """Dead reckoning from the first knot to the last."""
-        travel = self._travel(history, rows[0], self._bias_dps, self._acc_offset_mps2)
+        calibration, left = self.calibration, rows[KNOTS - 1]
         strike_s = ((marks.strike_us - history.times_us[rows[0]]) & CLOCK_MASK) * 1e-6
-        poses = []
-        budget = 0
-        for row in rows:
-            while travel.row != row:
-                if budget <= 0:
-                    yield
-                    budget = travel.ROWS_A_PIECE
-                count = min(budget, (row - travel.row) & history.mask)
-                travel.advance(count)
-                budget -= count
-            poses.append(travel.pose())
-        yield
-        lever_m = self.lever_m
-        return Path(Stance(poses[:KNOTS], lever_m), Stance(poses[KNOTS:], lever_m), strike_s)
+        swing = (rows[KNOTS] - left) & history.mask
+        lifted = min((history.row_near(marks.lift_us) - left) & history.mask, swing)
+        aloft = [(left + lifted + (swing - lifted) * knot // 8) & history.mask for knot in range(_LIFT_KNOTS)]
+        rows = rows[:KNOTS] + aloft + rows[KNOTS:]
+        poses = reckon(history, rows, calibration.gyro_offset_dps, calibration.acc_offset_mps2)
+        before, after = (Stance(knots, calibration.lever_m()) for knots in (poses[:KNOTS], poses[-KNOTS:]))
+        pause()
+        return Path(before, after, strike_s, poses[KNOTS:-KNOTS])
 
     def _fault(self, path: Path, marks: "Marks", moved: "Vector", unrest_mps: float, jolt: float) -> str:
         """Why this is no walking stride that can be measured, or nothing."""
-        stride_m = length(moved)
+        calibration, stride_m = self.calibration, length(moved)
         if path.duration_s < min(0.9, stride_m / 1.6) and (
             unrest_mps > 0.3 or (marks.lift_us - marks.last_strike_us) & CLOCK_MASK < 420_000
         ):
             return "running"
-        out = abs(length(path.gravity) - G_MPS2) / _UNCALIBRATED_MPS2
+        out = abs(length(path.gravity) - G_MPS2) / GRAVITY_SLACK_MPS2
         if out > 1:
             # A foot that is not at rest does this too. That is likelier if the sensor has read gravity well.
-            proven = self._strides and abs(self._size_mps2 - G_MPS2) < 0.5 * _UNCALIBRATED_MPS2
+            proven = calibration.strides and abs(calibration.gravity_mps2 - G_MPS2) < 0.5 * GRAVITY_SLACK_MPS2
             return "no_stance" if proven or (self._misses and out < 2) else "uncalibrated"
         if stride_m < _SHORTEST_M:
             return "too_short"
@@ -163,47 +117,32 @@ class Geometry:
         step = -1 if rested_and_landed(path, moved, unrest_mps, jolt) else 1
         self._misses = max(0, min(self._misses + step, 2))
         if self._misses == 2:  # or what was learned is to blame, and would never be put right
-            self.lever.forget()
-            self.forget_bias()
+            calibration.lever.forget()
+            calibration.doubt_offset()
         return "no_stance" if self._misses else ""
 
-    def _learn_bias(self, path: Path, unrest_mps: float) -> float:
+    def _learn_offset(self, path: Path, unrest_mps: float) -> float:
         """An offset in the gyro makes gravity seem to turn between stances. Returns the change in deg/s."""
-        turned = rate(path.before.gravity(0), path.after.gravity(0), path.duration_s * G_MPS2 / _DEG_PER_RAD)
+        turned = rate(path.before.gravity(0), path.after.gravity(0), radians(path.duration_s * G_MPS2))
         error_dps = path.after.seen(2, cross(path.up, turned))
         unrest = unrest_mps**2
-        if self._strides < 3:  # an offset not yet learned makes unrest by itself
+        if self.calibration.strides < 3:  # an offset not yet learned makes unrest by itself
             unrest = max(0.0, unrest - (0.006 * length(error_dps)) ** 2)
-        variance = self._bias_variance + 0.03
-        gain = variance / (variance + 2 + 1200 * unrest)
-        self._bias_variance = variance * (1 - gain)
-        self._bias_dps = plus(self._bias_dps, gain, error_dps)
-        return gain * length(error_dps)
+        return self.calibration.observe_offset(error_dps, 2 + 1200 * unrest) * length(error_dps)
 
     def _learn_place(
         self, history: "History", marks: "Marks", path: Path, moved: "Vector", unrest_mps: float
-    ) -> "Iterator[None]":
+    ) -> None:
         """Foot or shank, and the lever. Stairs would blur both."""
-        youth = 1 + 1 / self.lever.stances  # a lever not yet learned makes unrest and slope by itself
+        calibration = self.calibration
+        youth = 1 + 1 / calibration.lever.stances  # a lever not yet learned makes unrest and slope by itself
         stride_m = length(moved)
         if abs(dot(moved, path.up)) > (0.4 if stride_m > 0.9 else 0.18 * youth) * stride_m:
             return
-        yield
-        vote = 1 if is_a_foot(history, marks, path) else -1
-        self._foot_votes = max(-3, min(self._foot_votes + vote, 3)) or vote
-        if unrest_mps < _RESTLESS_MPS * youth and not self.on_foot and not marks.stood:
-            yield
-            yield from self.lever.learn(path.after, path.gravity, path.up)
-
-    def _learn_gravity(self, path: Path, likely_scatter_mps2: float) -> None:
-        self._strides = strides = min(self._strides + 1, _USUAL_OVER)
-        size_mps2 = length(path.gravity)
-        self._size_mps2 += (size_mps2 - self._size_mps2) / strides
-        self._excess_mps2 += (size_mps2 - dot(path.stance_gravity(0), path.up) - self._excess_mps2) / strides
-        surprise_mps2 = size_mps2 - self._size_mps2
-        self._scatter += (
-            (surprise_mps2 if strides > 1 else likely_scatter_mps2) ** 2 - self._scatter
-        ) / strides
+        vote = 1 if is_a_foot(history, marks, path, calibration.gyro_offset_dps[2]) else -1
+        calibration.foot_votes = max(-3, min(calibration.foot_votes + vote, 3)) or vote
+        if unrest_mps < _RESTLESS_MPS * youth and calibration.foot_votes < 0 and not marks.stood:
+            calibration.lever.learn(path.after, path.gravity, path.up)
 
     def _by_foot(self, path: Path) -> "tuple[float, float, float]":
         """Rise, run, and the variance that this method adds. A flat foot shows gravity by itself."""
@@ -216,17 +155,20 @@ class Geometry:
     def _by_shank(self, path: Path, surprise_mps2: float, unrest_mps: float) -> "tuple[float, float, float]":
         # Velocity that was gained in the air or the landing is no gravity. A steady gain shows where the
         # stride's gravity exceeds both the true one and the stances'. Part of each is laid to that cause.
-        up, high, excess = path.up, self._size_mps2 - G_MPS2, self._excess_mps2
+        calibration = self.calibration
+        up, high, excess = path.up, calibration.gravity_mps2 - G_MPS2, calibration.excess_mps2
         steady_mps2 = 0.0 if high * excess < 0 else min(high, excess, key=abs)
         gravity = plus(path.gravity, -0.5 * surprise_mps2 - 0.375 * steady_mps2, up)
         moved = path.moved(1, 3, gravity)
         # The ankle is stillest as the foot comes flat, but a sensor high on the shank then moves fast.
-        sensor_mps = 0.5 * length(self.lever_m) * (path.before.tipping(0, 1) + path.after.tipping(0, 1))
+        sensor_mps = (
+            0.5 * length(calibration.lever_m()) * (path.before.tipping(0, 1) + path.after.tipping(0, 1))
+        )
         # And a foot that lands on its toes, as on the way down stairs, is still sinking.
         sinking = max(0.0, unrest_mps * path.duration_s / (length(moved) + 0.01) - 0.08)
         later = 1 - 1 / (1 + (2 * sensor_mps) ** 2 + (15 * sinking) ** 2)
         rise_m = (1 - later) * dot(path.moved(0, 1, gravity), up) + later * dot(moved, up)
-        doubt = (0.05 * sensor_mps) ** 2 + (0.05 * excess) ** 2 + 0.015**2 / self.lever.stances
+        doubt = (0.05 * sensor_mps) ** 2 + (0.05 * excess) ** 2 + 0.015**2 / calibration.lever.stances
         return rise_m, length(cross(moved, up)), doubt
 
     def _error_deg(
@@ -239,11 +181,11 @@ class Geometry:
         planar: bool,
     ) -> float:
         """Each cause is an error of the upward velocity, which tilts the stride by its ratio to the speed."""
-        noise = (0.6 * row_s) ** 2 + 0.15**2 * self._scatter + (0.045 * surprise_mps2) ** 2
-        offset = (
-            doubt + (0.42 * unrest_mps) ** 2 + (0.03 * (self._size_mps2 - G_MPS2)) ** 2 + 0.022**2 * planar
-        )
-        if self._offset_deg is not None:  # a level walk took the offset out, but only at its own pace
+        calibration = self.calibration
+        noise = (0.6 * row_s) ** 2 + 0.15**2 * calibration.gravity_variance + (0.045 * surprise_mps2) ** 2
+        offset = doubt + (0.42 * unrest_mps) ** 2 + (0.03 * (calibration.gravity_mps2 - G_MPS2)) ** 2
+        offset += 0.022**2 * planar
+        if calibration.level_deg is not None:  # a level walk took the offset out, but only at its own pace
             offset *= 0.4
-        error_deg = sqrt(noise + offset) * _DEG_PER_RAD / max(speed_mps, 0.05)
-        return max(error_deg, self._noise_deg, _FINEST_DEG)
+        error_deg = degrees(sqrt(noise + offset)) / max(speed_mps, 0.05)
+        return max(error_deg, calibration.noise_deg, _FINEST_DEG)

@@ -1,21 +1,24 @@
 """Slope from the shape of a stride, in strain or in the IMU, after Svensson and Holmberg (2010)."""
 
-from surefoot._fast import POINTS, fastest
-from surefoot._gait.detector import CycleDetector
 from surefoot._ground.cycle import CycleModel, StrainModel
-from surefoot._history import PER_DPS, PER_LOAD, PER_MPS2
+from surefoot._history import is_planar
+from surefoot._kernel.detector import FINE, new_detector
+from surefoot._kernel.history import PER_DPS, PER_LOAD, PER_MPS2
+from surefoot._kernel.shape import POINTS
+from surefoot._pause import pause
 from surefoot._sample import IMU, IMU_CHANNELS, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable
     from typing import Any
 
     from surefoot._estimate import Estimate
-    from surefoot._fast.shape_plain import Shape
-    from surefoot._gait.strain import Strain
     from surefoot._ground.cycle import Cycle
-    from surefoot._imu import Imu
+    from surefoot._ground.points import Points
+    from surefoot._history import History
+    from surefoot._kernel.words import ptr32
+    from surefoot._sensors.strain import Strain
 
 _MOSTLY = const(0.45)
 _FORGETTING = const(0.25)
@@ -32,6 +35,14 @@ _TAPS = const(2)  # with one reading for each point, the heel's impact aliases
 _ACC_UNIT, _GYRO_UNIT = 8 * PER_MPS2, 128 * PER_DPS
 
 
+def new_points(pivot: int, taps: int) -> "Points":
+    try:
+        from surefoot._ground.points_ulab import Points
+    except ImportError:
+        from surefoot._ground.points import Points  # type: ignore[assignment]
+    return Points(pivot, taps)  # type: ignore[return-value]
+
+
 class Theta:
     """slope = usual slope + (x - usual x) . theta, with theta folded into one kernel for each channel.
 
@@ -39,7 +50,7 @@ class Theta:
     (the modes) are each weighed by their own variance, and all the rest by one.
     """
 
-    def __init__(self, section: "dict[str, Any]", shape: "Shape") -> None:
+    def __init__(self, section: "dict[str, Any]", shape: "Points") -> None:
         from surefoot._ground import fourier  # here, so that a board can unload it
 
         self._templates = [shape.template(values) for values in section["usual_cycle"]]
@@ -57,7 +68,8 @@ class Theta:
         self._strangest = section["strangest"]
         self._channel_limits = section["channel_limits"] or [float("inf")] * len(self._templates)
 
-    def apply(self, shapes: "list[Shape]", estimate: "Estimate") -> "Iterator[None]":
+    def apply(self, shapes: "Iterable[Points]", estimate: "Estimate") -> None:
+        """Each channel is done with before the next is asked for, so one buffer serves them all."""
         rest = 0.0
         sums = [0.0] * (1 + len(self._mode_variances))
         familiar = True
@@ -69,9 +81,7 @@ class Theta:
             rest += departure
             for index, kernel in enumerate(kernels):
                 sums[index] += shape.dot(kernel)
-                if shape.SLOW:
-                    yield
-            yield
+            pause()
         estimate.slope_deg = self._usual_slope_deg + sums[0]
         strangeness = 0.0
         for along, variance in zip(sums[1:], self._mode_variances):
@@ -88,60 +98,61 @@ class Theta:
 class StrainShape(StrainModel):
     """A fresh zero from each swing cancels drift, and dividing by the stride's peak a carried weight.
 
-    With no theta in the section, `shapes` are left for fitting to take.
+    With no theta in the section, the cycle's `values` are left for fitting to take.
     """
 
     def __init__(self, section: "dict[str, Any]", strain: "Strain") -> None:
         super().__init__(section, strain)
-        self.shapes: list[Shape] = [fastest("shape").Shape(section["pivot"], 1)]
-        self._theta = Theta(section, self.shapes[0]) if "theta" in section else None
+        self.points = new_points(section["pivot"], 1)
+        self._theta = Theta(section, self.points) if "theta" in section else None
         self._swing_first, self._swing_last = section["swing"]
         self._by_peak = section.get("by_peak", True)
 
-    def _read(self, cycle: "Cycle", estimate: "Estimate") -> "Iterator[None]":
-        shape = self.shapes[0]
-        self._counts(cycle, estimate)
+    def _read(self, cycle: "Cycle", estimate: "Estimate") -> None:
+        shape = self.points
+        self._check_top(cycle, estimate)
         shape.resample(cycle, 0)
-        yield
         zero, height = shape.levels(self._swing_first, self._swing_last)
         shape.scale(zero, height if self._by_peak else PER_LOAD)
         if not estimate.reason:
-            if abs(zero - self._strain.zero) > _ZERO_SLACK * height:
+            if abs(zero - self._strain.zero()) > _ZERO_SLACK * height:
                 estimate.reason = "zero_moved"  # the cycle was cut at the wrong level, or its swing bore load
             elif not _HEIGHTS[0] < height / PER_LOAD < _HEIGHTS[1]:
                 estimate.reason = "unlike_fit"
-        self._strain.take_zero(round(zero))
+        self._strain.take_zero(zero)
         if self._theta:
-            yield from self._theta.apply(self.shapes, estimate)
+            self._theta.apply([shape], estimate)
+        else:
+            self.values = [shape.values()]
 
 
 class ImuShape(CycleModel):
     """A cycle starts as the shank begins to swing forward."""
 
-    def __init__(self, section: "dict[str, Any]", imu: "Imu") -> None:
-        super().__init__(section, imu.history, IMU)
-        self._imu = imu
-        self._by_duration = section.get(
-            "by_duration", False
-        )  # rates in degrees a stride, so that pace drops out
+    def __init__(self, section: "dict[str, Any]", history: "History") -> None:
+        super().__init__(section, history, IMU)
+        # Rates may be in degrees a stride, so that pace drops out.
+        self._by_duration = section.get("by_duration", False)
         self._channels = [IMU_CHANNELS.index(name) for name in section["channels"]]
-        self.shapes: list[Shape] = [fastest("shape").Shape(section["pivot"], _TAPS) for _ in self._channels]
-        self._theta = Theta(section, self.shapes[0]) if "theta" in section else None
+        self.points = new_points(section["pivot"], _TAPS)
+        self._theta = Theta(section, self.points) if "theta" in section else None
 
-    def _detector(self) -> "tuple[CycleDetector, int, int]":
-        return CycleDetector(0, _STANCE_DPS * PER_DPS, 0, _SWING_DPS * PER_DPS, _SWING_US), 5, -1
+    def _detector(self) -> "tuple[ptr32, int, int]":
+        per_dps = FINE * PER_DPS
+        return new_detector(0, _STANCE_DPS * per_dps, 0, _SWING_DPS * per_dps, _SWING_US), 5, -FINE
 
-    def _read(self, cycle: "Cycle", estimate: "Estimate") -> "Iterator[None]":
-        if not self._imu.all_axes and not set(self._channels) <= {0, 1, 5}:
+    def _read(self, cycle: "Cycle", estimate: "Estimate") -> None:
+        if not set(self._channels) <= {0, 1, 5} and is_planar(cycle.history, cycle.first, cycle.last):
             estimate.reason = "missing_axes"
-        gyro_unit = _GYRO_UNIT * 1e6 / (cycle.end_us - cycle.start_us) if self._by_duration else _GYRO_UNIT
-        offset_dps = self._imu.mounting.body_offset_dps()
-        for channel, shape in zip(self._channels, self.shapes):
-            shape.resample(cycle, channel)
-            if channel < 3:
-                shape.scale(0, _ACC_UNIT)
-            else:  # with its offset left in, as it is in any fitted walk that had no standing to learn it
-                shape.scale(-PER_DPS * offset_dps[channel - 3], gyro_unit)
-            yield
+        shapes = (self._resampled(cycle, channel) for channel in self._channels)
         if self._theta:
-            yield from self._theta.apply(self.shapes, estimate)
+            self._theta.apply(shapes, estimate)
+        else:
+            self.values = [shape.values() for shape in shapes]
+
+    def _resampled(self, cycle: "Cycle", channel: int) -> "Points":
+        gyro_unit = _GYRO_UNIT * 1e6 / (cycle.end_us - cycle.start_us) if self._by_duration else _GYRO_UNIT
+        self.points.resample(cycle, channel)
+        self.points.scale(0, _ACC_UNIT if channel < 3 else gyro_unit)
+        pause()
+        return self.points

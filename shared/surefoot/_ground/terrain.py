@@ -2,31 +2,27 @@
 
 from array import array
 
-from surefoot._ground.swing import CYCLE_TICKS, TICK_US, Swing
+from surefoot._ground.swing import CYCLE_TICKS, Swing
 from surefoot._ground.verdict import UNKNOWN
+from surefoot._kernel.ticks import TICK_US
 from surefoot._sample import CLOCK_MASK, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable
     from typing import Any
 
     from surefoot._estimate import Estimate
-    from surefoot._imu import Imu
     from surefoot._marks import Marks
+    from surefoot._sensors.imu import Imu
 
-    Describe = Callable[[Swing, bool, list[int]], Iterator[None]]
-    Vote = Callable[[dict[str, Any], list[int], list[float]], Iterator[None]]
+    Describe = Callable[[Swing, bool], list[int]]
+    Vote = Callable[[dict[str, Any], list[int]], list[float]]
 
 SCORE_UNIT = 16  # a score is a feature's distance from its mean, in sixteenths of its spread
 MAX_SCORE = 16 * SCORE_UNIT
-_SCORES_PER_PAUSE = const(22)
 _ODD_RUN = const(2)  # after this many unknown swings with no pause, the next is taken to be more of the same
-_LEAD_TICKS = {
-    "tracked": 18,
-    "motion": 44,
-    "thesis": CYCLE_TICKS,
-}  # how far before a swing the features reach
+_LEAD_TICKS = {"tracked": 18, "motion": 44, "thesis": CYCLE_TICKS}  # how far before a swing they reach
 
 
 def _packed(value: "Any") -> "Any":
@@ -41,7 +37,7 @@ def _packed(value: "Any") -> "Any":
 
 
 class Model:
-    """One fitted model. When `weigh` has run out, `choice` indexes the likeliest terrain."""
+    """One fitted model. After `weigh`, `choice` indexes the likeliest terrain."""
 
     def __init__(self, vote: "Vote", model: "dict[str, Any]") -> None:
         self._vote = vote
@@ -50,24 +46,17 @@ class Model:
         self.confidence = 0.0
         self.familiar = False  # whether the swing is like the fitted ones of that terrain
 
-    def weigh(self, features: "list[int]") -> "Iterator[None]":
+    def weigh(self, features: "list[int]") -> None:
         model = self._model
         scores = []
         means, spreads = model["means"], model["spreads"]
         for at in range(len(means)):  # zip would allocate for each
             score = (features[at] - means[at]) * SCORE_UNIT // spreads[at]
             scores.append(MAX_SCORE if score > MAX_SCORE else -MAX_SCORE if score < -MAX_SCORE else score)
-            if at + 1 == _SCORES_PER_PAUSE:
-                yield
-        if len(scores) > _SCORES_PER_PAUSE:
-            yield
-        shares: list[float] = []
-        yield from self._vote(model, scores, shares)
+        shares = self._vote(model, scores)
         top = max(shares)
         self.choice = shares.index(top)
         self.confidence = top / sum(shares)
-        if len(scores) > _SCORES_PER_PAUSE:
-            yield
         distance, centre = 0, model["centres"][self.choice]
         for at in range(len(scores)):
             score = scores[at] - centre[at]
@@ -88,34 +77,41 @@ class Classifier:
         self._early, self._final = Model(vote, section["early"]), Model(vote, section["final"])
         self._odd_swings = 0
         self._begun_us = -CYCLE_TICKS * TICK_US
+        self.swing: Swing | None = None  # the one being followed
 
-    def follow(self, marks: "Marks") -> "Iterator[str | None]":
-        """Fills in `marks.early` and then `marks.landed`, and yields the name of each as it does."""
-        swing = Swing(self._imu, marks.lift_us, self._lead_ticks)
-        yield from swing.begin()
-        if swing.lost:
-            return
-        since_us = (swing.begun_us - self._begun_us) & CLOCK_MASK
-        swing.cycle_ticks = max(1, min((since_us + (TICK_US >> 1)) // TICK_US, CYCLE_TICKS))
-        self._begun_us = swing.begun_us
-        yield from self._answer(swing, marks.early)
-        yield "terrain_early"
-        yield from swing.land()
+    def start(self, marks: "Marks") -> None:
+        self.marks, self.swing = marks, Swing(self._imu, marks.lift_us, self._lead_ticks)
+
+    def follow(self) -> "Estimate | None":
+        """Reads on. When it has filled in `marks.early`, and later `marks.landed`, it returns that."""
+        swing, marks = self.swing, self.marks
+        assert swing is not None
+        early = not swing.begun
+        if not (swing.has_begun() if early else swing.has_landed()) and not swing.lost:
+            return None
+        if not early or swing.lost:
+            self.swing = None
+        if early:
+            if swing.lost:
+                return None
+            since_us = (swing.begun_us - self._begun_us) & CLOCK_MASK
+            swing.cycle_ticks = max(1, min((since_us + (TICK_US >> 1)) // TICK_US, CYCLE_TICKS))
+            self._begun_us = swing.begun_us
+            self._answer(swing, marks.early)
+            return marks.early
         if swing.lost:
             marks.landed.terrain, marks.landed.confidence = UNKNOWN, 0.0
         else:
-            yield from self._answer(swing, marks.landed)
+            self._answer(swing, marks.landed)
         self._odd_swings = min(self._odd_swings + 1, _ODD_RUN) if marks.landed.terrain == UNKNOWN else 0
-        yield "terrain"
+        return marks.landed
 
-    def _answer(self, swing: Swing, estimate: "Estimate") -> "Iterator[None]":
+    def _answer(self, swing: Swing, estimate: "Estimate") -> None:
         if swing.ended:
             model, walking = self._final, swing.jolt() >= self._least_jolt
         else:
             model, walking = self._early, self._odd_swings < _ODD_RUN or swing.cycle_ticks == CYCLE_TICKS
-        features: list[int] = []
-        yield from self._describe(swing, self._sensor_axes, features)
-        yield from model.weigh(features)
+        model.weigh(self._describe(swing, self._sensor_axes))
         if walking and model.familiar:
             estimate.terrain, estimate.confidence = self.terrains[model.choice], model.confidence
         else:

@@ -42,7 +42,7 @@ def terrain_of_slope(slope_deg: float) -> str:
 
 class Verdict:
     def __init__(self) -> None:
-        self.on_foot = True  # False while the leg swings with no ground under it, as on a bicycle
+        self.walking = True  # False while the leg swings with no ground under it, as on a bicycle
         self.knows_stairs = False  # whether there is a classifier that does
         self.believes_classifier = True
         self._credit = False  # the last stride was walked, so one doubtful stance does not lock the knee
@@ -53,7 +53,7 @@ class Verdict:
         self._untrusted = 0
 
     def forget(self) -> None:
-        self._smooth_deg, self.on_foot, self._credit = None, True, False
+        self._smooth_deg, self.walking, self._credit = None, True, False
 
     def decide(
         self, marks: "Marks", measured: "Estimate | None", fitted: "list[Estimate]", now_us: int
@@ -63,6 +63,11 @@ class Verdict:
         total_us = sum(marks.spent_us.values())
         if total_us and not marks.cut_short:
             stride.phase_shares = {phase: part_us / total_us for phase, part_us in marks.spent_us.items()}
+        if marks.strike_us >= 0 and marks.sensor != STRAIN:  # strain feels the load, and not the heel
+            swing_us = (marks.strike_us - marks.lift_us) & CLOCK_MASK
+            stride.swing_s = swing_us / 1e6
+            if not marks.stood and stride.start_ago_us > stride.end_ago_us:
+                stride.stance_pct = 100 - 100 * swing_us / (stride.start_ago_us - stride.end_ago_us)
         stride._whole = not marks.cut_short
         stride.terrain_early, stride.terrain_early_confidence = marks.early.terrain, marks.early.confidence
         stride.terrain, stride.terrain_confidence = marks.landed.terrain, marks.landed.confidence
@@ -85,7 +90,7 @@ class Verdict:
         ):
             stride.terrain = terrain_of_slope(stride.slope_deg)
         if marks.stood:
-            self.on_foot, self._credit = True, False
+            self.walking, self._credit = True, False
         self._smooth(stride)
         return stride
 
@@ -113,16 +118,13 @@ class Verdict:
 
     def _add_geometry(self, measured: Estimate, fitted: "list[Estimate]", stride: Stride) -> None:
         """Its distances, its word on whether this was walking, and its slope where no model has one."""
-        stride.stride_m, stride.rise_m, stride.speed_mps = (
-            measured.stride_m,
-            measured.rise_m,
-            measured.speed_mps,
-        )
+        stride.stride_m, stride.rise_m, stride.lift_m = measured.stride_m, measured.rise_m, measured.lift_m
+        stride.speed_mps, stride.turn_deg = measured.speed_mps, measured.turn_deg
         if measured.reason == "no_stance":
-            self.on_foot, self._credit = self._credit, False
+            self.walking, self._credit = self._credit, False
         elif measured.slope_deg is not None:
-            self.on_foot = self._credit = True
-        if measured.reason == "running" or not self.on_foot:
+            self.walking = self._credit = True
+        if measured.reason == "running" or not self.walking:
             stride.reason = measured.reason or "no_stance"
         elif not fitted or (
             stride.reason not in ("", "model_disagrees", "sensors_disagree")
@@ -136,7 +138,7 @@ class Verdict:
         """The stride comes with the classifier's answer, if there is one."""
         classified, seen = stride.terrain, measured.terrain
         contradicted = self._contradicts(measured, classified)
-        if measured.reason == "running" or not self.on_foot:
+        if measured.reason == "running" or not self.walking:
             stride.terrain, stride.terrain_confidence = UNKNOWN, 0.0
             if stride.terrain_early is not None:
                 stride.terrain_early, stride.terrain_early_confidence = UNKNOWN, 0.0

@@ -2,66 +2,39 @@
 
 from math import exp
 
-from surefoot._control.brake import FULL
-from surefoot._control.machines import (
-    PRESWING,
-    STANCE_EXTENSION,
-    STANCE_FLEXION,
-    SWING_EXTENSION,
-    SWING_FLEXION,
-)
-from surefoot._motion.mounting import Mounting
-from surefoot._sample import IMU, const
+from surefoot._kernel import core, gait, imu, knee, load_cells, step
+from surefoot._kernel.history import PER_DPS, PER_MPS2
+from surefoot._kernel.knee import FULL, SILENT_US
+from surefoot._sample import CLOCK_MASK, IMU, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
     from surefoot._control.knee import Knee
-    from surefoot._sample import Sample
 
 INPUTS = ("force", "moment", "knee_deg", "knee_dps", "acc_x_mps2", "acc_y_mps2", "gyro_z_dps")
-_SILENT_US = 60_000
-
-# How far below and above its law each state lets the network take the brake, in thousandths.
-LIMITS = {
-    STANCE_FLEXION: (0, 200),
-    STANCE_EXTENSION: (0, 200),
-    PRESWING: (0, 0),
-    SWING_FLEXION: (30, 30),
-    SWING_EXTENSION: (0, 30),
-}
 
 
-class Inputs:
-    """The latest value of each of INPUTS; None while it is unknown. The trainer reads the same object."""
-
-    def __init__(self, mounting: "dict[str, Any] | None" = None) -> None:
-        self._mounting = Mounting(mounting) if mounting else None
-        self.values: list[float | None] = [None] * len(INPUTS)
-        self._imu_age_us = _SILENT_US
-
-    def update(self, knee: "Knee", sample: "Sample") -> None:
-        values = self.values
-        values[0] = knee.support.force_n
-        values[1] = knee.support.moment
-        values[2] = knee.knee_cdeg / 100
-        values[3] = knee.speed_dps
-        self._imu_age_us = min(self._imu_age_us + sample.dt_us, _SILENT_US)
-        ax, ay, gz = sample.acc_x_mps2, sample.acc_y_mps2, sample.gyro_z_dps
-        if gz is not None and ax is not None and ay is not None:
-            if self._mounting:
-                ax, ay, _ = self._mounting.rotate(ax, ay, sample.acc_z_mps2 or 0.0)
-                gz = self._mounting.rotate(sample.gyro_x_dps or 0.0, sample.gyro_y_dps or 0.0, gz)[2]
-            values[4], values[5], values[6] = ax, ay, gz
-            self._imu_age_us = 0
-        if self._imu_age_us == _SILENT_US or sample.faults & IMU:
-            values[4] = values[5] = values[6] = None
+def inputs(parts: "list[Any]", joint: "Knee") -> "list[float | None]":
+    """The latest value of each of INPUTS; None while it is unknown. The trainer reads the same."""
+    shared, phases, reading = parts[step.CORE], parts[step.IMU_GAIT], parts[step.CALIBRATED]
+    values: list[float | None] = [0.0, 0.0, joint.slots[knee.ANGLE] / 100, joint.slots[knee.SPEED_DPS]]
+    if shared[core.PARTS] & core.HAS_LOAD_CELLS:
+        values[0] = joint.support[load_cells.FORCE] / joint.per_n
+        values[1] = joint.support[load_cells.MOMENT] / joint.per_moment
+    silent = (shared[core.NOW_US] - phases[gait.NOW_US]) & CLOCK_MASK >= SILENT_US
+    if silent or not phases[gait.SENSOR] or shared[core.FAULTS] & IMU:
+        return values + [None] * 3
+    return values + [
+        reading[imu.ACC_X] / PER_MPS2,
+        reading[imu.ACC_Y] / PER_MPS2,
+        reading[imu.RATE_Z] / PER_DPS,
+    ]
 
 
 class BrakeNetwork:
-    def __init__(self, section: "dict[str, Any]", mounting: "dict[str, Any] | None" = None) -> None:
-        self._inputs = Inputs(mounting)
+    def __init__(self, section: "dict[str, Any]") -> None:
         self._ranges = [
             (INPUTS.index(name), low, high)
             for name, low, high in zip(section["inputs"], section["low"], section["high"])
@@ -72,15 +45,13 @@ class BrakeNetwork:
         self._used = [0.0] * len(self._ranges)
         self.torque_nm: float | None = None  # None where the network was ignored
 
-    def adjust(self, knee: "Knee", sample: "Sample", level: int) -> int:
-        """The law's brake `level`, moved toward the network's as far as the knee's state allows."""
-        self._inputs.update(knee, sample)
-        self.torque_nm = torque_nm = self.predict(self._inputs.values)
-        if torque_nm is None:
-            return level
-        below, above = LIMITS[knee.state]
-        wanted = int(abs(torque_nm) * self._level_per_nm)  # a brake opposes motion either way
-        return max(level - below, min(level + above, FULL, wanted))
+    def advise(self, parts: "list[Any]", joint: "Knee") -> None:
+        """Tells the kernel what it wants of the brake, which heeds that as far as the knee's state allows."""
+        self.torque_nm = torque_nm = self.predict(inputs(parts, joint))
+        # A brake opposes motion either way.
+        joint.slots[knee.WANTED] = (
+            -1 if torque_nm is None else int(min(abs(torque_nm) * self._level_per_nm, FULL))
+        )
 
     def predict(self, values: "list[float | None]") -> "float | None":
         """The torque, or None if an input is unknown or outside the range of the training data."""

@@ -1,101 +1,108 @@
-"""The IMU state machine as Sigurthorsson (2009, table 9) describes it.
+"""The IMU state machine as Sigurthorsson (2009, table 9) describes it, written as a part of the kernel.
 
 The thesis gives the conditions in words only, so the numbers here are ours. It has no standing, no
 time-outs and no way to join a stride midway, and none has been added.
 """
 
-from math import sqrt
+from surefoot._kernel.gait import (
+    EVENT,
+    GAP_US,
+    INITIAL_SWING,
+    LOADING_RESPONSE,
+    MIDSTANCE,
+    NOW_US,
+    PHASE,
+    PRESWING,
+    TERMINAL_SWING,
+    abandon,
+    enter,
+    heel_strike,
+    midswing,
+    since,
+    toe_off,
+)
+from surefoot._kernel.history import PER_DPS, PER_MPS2
+from surefoot._kernel.imu import ACC_X, ACC_Y, OFFSET, RATE_Z
+from surefoot._kernel.words import between, const, least, most, ptr32, size
 
-from surefoot._gait.phases import GAP_US, Phases
-from surefoot._history import PER_DPS, PER_MPS2
-from surefoot._sample import CLOCK_MASK, IMU, const
+_TOP_AY = const(9)
+_TOP_GZ = const(10)
+_LOW_GZ = const(11)
+_LOW_AX = const(12)
+_LEVEL_AY = const(13)
+_MARK_US = const(14)  # the peak, or the start of the calm, that this state waits on
+_CROSSED_ZERO = const(15)
+_PAST_MIDSWING = const(16)
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-_GRAVITY_MPS2 = 9.81
-_NEAR_GRAVITY_MPS2 = 1.5
-_SPIKE_MPS2 = 6.0
-_SETTLED_MPS2 = 1.5
-_SETTLED_US = 50_000
-_FALL_DPS = 30.0
-_FALL_MPS2 = 0.3
-_RISE_DPS = 10.0
-_PEAK_MPS2 = 1.0
+_LIGHTEST = const(1064)  # counts: within 1.5 m/s2 of gravity
+_HEAVIEST = const(1448)
+_SPIKE = const(768)  # 6 m/s2
+_SETTLED = const(192)  # 1.5 m/s2
+_SETTLED_US = const(50_000)
+_FALL = const(38)  # 0.3 m/s2
+_FALL_DPS = const(30)
+_RISE_DPS = const(10)
 
 
-class PaperPhases(Phases):
-    def __init__(self) -> None:
-        super().__init__(IMU, "midstance")
-        self._top_ay = self._top_gz = self._low_gz = self._low_ax = self._level_ay = 0.0
-        self._mark_us = 0  # the peak, or the start of the calm, that this state waits on
-        self._crossed_zero = self._past_midswing = False
+def follow_paper(gait: ptr32, imu: ptr32, now_us: int) -> None:
+    ax, ay, gz = imu[ACC_X], imu[ACC_Y], imu[RATE_Z] - (imu[OFFSET + 2] >> 8)
+    gap = between(gait[NOW_US], now_us) > GAP_US
+    gait[NOW_US], gait[EVENT] = now_us, 0
+    if gap:
+        abandon(gait, MIDSTANCE)
+    phase = gait[PHASE]
+    if phase == LOADING_RESPONSE:
+        _loading_response(gait, ay)
+    elif phase == MIDSTANCE:
+        _midstance(gait, ay, gz)
+    elif phase == PRESWING:
+        _preswing(gait, ay, gz)
+    elif phase == INITIAL_SWING:
+        if size(ax) + size(ay) < 2 * _HEAVIEST and _LIGHTEST**2 < ax * ax + ay * ay < _HEAVIEST**2:
+            enter(gait, TERMINAL_SWING, 0)
+    else:
+        _terminal_swing(gait, ax, gz)
+    if gait[PHASE] != phase:
+        gait[_TOP_AY] = gait[_LEVEL_AY] = ay
+        gait[_TOP_GZ] = gait[_LOW_GZ] = gz
+        gait[_LOW_AX], gait[_MARK_US] = ax, now_us
+        gait[_CROSSED_ZERO] = gait[_PAST_MIDSWING] = 0
 
-    def update(self, now_us: int, counts: "Sequence[int]") -> None:
-        ax, ay, gz = counts[0] / PER_MPS2, counts[1] / PER_MPS2, counts[5] / PER_DPS
-        dt_us = (now_us - self.now_us) & CLOCK_MASK
-        self.now_us = now_us
-        self.event = None
-        if dt_us > GAP_US:
-            self._abandon("midstance")
-        phase = self.phase
-        if phase == "loading_response":
-            self._loading_response(ay)
-        elif phase == "midstance":
-            self._midstance(ay, gz)
-        elif phase == "preswing":
-            self._preswing(ay, gz)
-        elif phase == "initial_swing":
-            if abs(sqrt(ax * ax + ay * ay) - _GRAVITY_MPS2) < _NEAR_GRAVITY_MPS2:
-                self._enter("terminal_swing")
-        else:
-            self._terminal_swing(ax, gz)
-        if self.phase != phase:
-            self._top_ay = self._level_ay = ay
-            self._top_gz = self._low_gz = gz
-            self._low_ax = ax
-            self._mark_us = self.now_us
-            self._crossed_zero = self._past_midswing = False
 
-    def _loading_response(self, ay: float) -> None:
-        """Ends when the axial acceleration has settled."""
-        if abs(ay - self._level_ay) > _SETTLED_MPS2:
-            self._level_ay = ay
-            self._mark_us = self.now_us
-        elif self._since(self._mark_us) >= _SETTLED_US:
-            self._enter("midstance")
+def _loading_response(gait: ptr32, ay: int) -> None:
+    """Ends when the axial acceleration has settled."""
+    if size(ay - gait[_LEVEL_AY]) > _SETTLED:
+        gait[_LEVEL_AY], gait[_MARK_US] = ay, gait[NOW_US]
+    elif since(gait, _MARK_US) >= _SETTLED_US:
+        enter(gait, MIDSTANCE, 0)
 
-    def _midstance(self, ay: float, gz: float) -> None:
-        """Ends when the rate and the axial acceleration both fall."""
-        self._top_gz = max(self._top_gz, gz)
-        self._top_ay = max(self._top_ay, ay)
-        if gz < min(self._top_gz, 0.0) - _FALL_DPS and ay < self._top_ay - _FALL_MPS2:
-            self._enter("preswing")
 
-    def _preswing(self, ay: float, gz: float) -> None:
-        """Ends when the axial acceleration has peaked and the rate is rising."""
-        self._low_gz = min(self._low_gz, gz)
-        if ay > self._top_ay:
-            self._top_ay = ay
-            self._mark_us = self.now_us
-        if ay < self._top_ay - _PEAK_MPS2 and gz > self._low_gz + _RISE_DPS:
-            self._toe_off("initial_swing", 0)
-            return
+def _midstance(gait: ptr32, ay: int, gz: int) -> None:
+    """Ends when the rate and the axial acceleration both fall."""
+    gait[_TOP_GZ], gait[_TOP_AY] = most(gait[_TOP_GZ], gz), most(gait[_TOP_AY], ay)
+    if gz < least(gait[_TOP_GZ], 0) - _FALL_DPS * PER_DPS and ay < gait[_TOP_AY] - _FALL:
+        enter(gait, PRESWING, 0)
 
-    def _terminal_swing(self, ax: float, gz: float) -> None:
-        """Ends at a spike of the forward acceleration, once that has crossed zero."""
-        if not self._past_midswing:
-            self._low_ax = ax
-            if gz > self._top_gz:
-                self._top_gz = gz
-                self._mark_us = self.now_us
-            elif 0.0 < gz < 0.875 * self._top_gz:
-                self._past_midswing = True
-                self._midswing(self._mark_us)
-            return
-        self._low_ax = min(self._low_ax, ax)
-        self._crossed_zero = self._crossed_zero or self._low_ax < 0.0 < ax
-        if self._crossed_zero and ax > self._low_ax + _SPIKE_MPS2:
-            self._heel_strike("loading_response", 0)
-            return
+
+def _preswing(gait: ptr32, ay: int, gz: int) -> None:
+    """Ends when the axial acceleration has peaked and the rate is rising."""
+    gait[_LOW_GZ], gait[_TOP_AY] = least(gait[_LOW_GZ], gz), most(gait[_TOP_AY], ay)
+    if ay < gait[_TOP_AY] - PER_MPS2 and gz > gait[_LOW_GZ] + _RISE_DPS * PER_DPS:
+        toe_off(gait, INITIAL_SWING, 0)
+
+
+def _terminal_swing(gait: ptr32, ax: int, gz: int) -> None:
+    """Ends at a spike of the forward acceleration, once that has crossed zero."""
+    if not gait[_PAST_MIDSWING]:
+        gait[_LOW_AX] = ax
+        if gz > gait[_TOP_GZ]:
+            gait[_TOP_GZ], gait[_MARK_US] = gz, gait[NOW_US]
+        elif 0 < 8 * gz < 7 * gait[_TOP_GZ]:
+            gait[_PAST_MIDSWING] = 1
+            midswing(gait, gait[_MARK_US])
+        return
+    gait[_LOW_AX] = least(gait[_LOW_AX], ax)
+    if gait[_LOW_AX] < 0 < ax:
+        gait[_CROSSED_ZERO] = 1
+    if gait[_CROSSED_ZERO] and ax > gait[_LOW_AX] + _SPIKE:
+        heel_strike(gait, LOADING_RESPONSE, 0)

@@ -1,21 +1,20 @@
 """The terrain features and classifiers of Sigurthorsson (2009), section 5.2."""
 
-from surefoot._ground.swing import TICK_US
+from surefoot._kernel.ticks import TICK_US
+from surefoot._pause import pause
 from surefoot._sample import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
     from typing import Any
 
     from surefoot._ground.swing import Swing
 
 _SEARCH_TICKS = 12  # toe-off is the gyro's minimum within this long before the swing began
 _AROUND_TICKS = 4
-_STRIDES_PER_PAUSE = 4
 
 
-def six_features(swing: "Swing", sensor_axes: bool, out: "list[int]") -> "Iterator[None]":
+def six_features(swing: "Swing", sensor_axes: bool) -> "list[int]":
     """Section 5.2.2, over the gait cycle that ends now. They are always in the sensor's axes."""
     cycle, begun = swing.cycle_ticks, swing.begun
     push_off_dps = swing.gyro_dps[begun - _SEARCH_TICKS : begun]
@@ -23,22 +22,21 @@ def six_features(swing: "Swing", sensor_axes: bool, out: "list[int]") -> "Iterat
     start, end = toe_off - _AROUND_TICKS, toe_off + _AROUND_TICKS + 1
     forward_at_toe_off, axial_at_toe_off = swing.acc_x[start:end], swing.acc_y[start:end]
     gyro_dps, forward = swing.gyro_dps[-cycle:], swing.acc_x[-cycle:]
-    out.append(max(gyro_dps) - min(gyro_dps))
-    out.append(max(forward) - min(forward))
-    out.append(max(forward))
-    out.append(max(forward_at_toe_off) - min(forward_at_toe_off))
-    out.append(max(axial_at_toe_off))
-    out.append(cycle * TICK_US // 1000)
-    yield
+    return [
+        max(gyro_dps) - min(gyro_dps),
+        max(forward) - min(forward),
+        max(forward),
+        max(forward_at_toe_off) - min(forward_at_toe_off),
+        max(axial_at_toe_off),
+        cycle * TICK_US // 1000,
+    ]
 
 
-def neighbours(model: "dict[str, Any]", scores: "list[int]", shares: "list[float]") -> "Iterator[None]":
+def neighbours(model: "dict[str, Any]", scores: "list[int]") -> "list[float]":
     """k nearest neighbours with weighted features. Of two strides equally near, the earlier is nearer."""
     weights = model["weights"]
     nearest: list[tuple[int, int]] = []
-    seen = 0
     for terrain, stored in enumerate(model["strides"]):  # a flat list for each terrain, to save memory
-        shares.append(0)
         for at in range(0, len(stored), len(scores)):
             distance = 0
             for weight, score in zip(weights, scores):
@@ -49,14 +47,11 @@ def neighbours(model: "dict[str, Any]", scores: "list[int]", shares: "list[float
                 nearest.append((distance, terrain))
                 nearest.sort()
                 del nearest[model["k"] :]
-            seen += 1
-            if seen % _STRIDES_PER_PAUSE == 0:
-                yield
-    for _, terrain in nearest:
-        shares[terrain] += 1
+            pause()
+    return [sum(near == terrain for _, near in nearest) for terrain in range(len(model["strides"]))]
 
 
-def tree(model: "dict[str, Any]", scores: "list[int]", shares: "list[float]") -> "Iterator[None]":
+def tree(model: "dict[str, Any]", scores: "list[int]") -> "list[float]":
     """A tree that splits on one feature, or on a weighted sum of all (section 5.2.4).
 
     A split is [feature or weights, threshold, next if at most that, next if above]. A next of 0 or more is
@@ -69,6 +64,5 @@ def tree(model: "dict[str, Any]", scores: "list[int]", shares: "list[float]") ->
             value = scores[test]
         else:
             value = sum(weight * score for weight, score in zip(test, scores))
-            yield
         at = low if value <= threshold else high
-    shares.extend(model["leaves"][-1 - at])
+    return list(model["leaves"][-1 - at])

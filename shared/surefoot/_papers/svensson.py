@@ -5,16 +5,16 @@ Thresholds are fixed (equation 1), cycles are whole samples in raw units, and th
 
 from surefoot._ground import fourier
 from surefoot._ground.cycle import StrainModel
+from surefoot._pause import pause
 from surefoot._sample import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
     from typing import Any
 
     from surefoot._estimate import Estimate
-    from surefoot._gait.strain import Strain
     from surefoot._ground.cycle import Cycle
+    from surefoot._sensors.strain import Strain
 
 
 class PublishedSlope(StrainModel):
@@ -26,13 +26,14 @@ class PublishedSlope(StrainModel):
         self._harmonics = section.get("harmonics")
         self.samples: list[float] = []  # s_1..s_N of the last cycle
 
-    def _read(self, cycle: "Cycle", estimate: "Estimate") -> "Iterator[None]":
-        origin, per_unit = self._strain.origin, self._strain.per_unit
-        self.samples = [origin + count / per_unit for count in self._counts(cycle, estimate)[1:-1]]
+    def _read(self, cycle: "Cycle", estimate: "Estimate") -> None:
+        self._check_top(cycle, estimate)
+        rows = range(cycle.first + 1, cycle.first + ((cycle.last - cycle.first) & cycle.history.mask))
+        self.samples = self._strain.readings(rows)
         if self._theta:
             slope_deg = 0.0
             for index, weight in enumerate(self._theta):
-                yield
+                pause()
                 slope_deg += weight * feature(self.samples, index, self._harmonics)
             estimate.slope_deg = slope_deg
 

@@ -2,16 +2,21 @@
 
 from math import atan2, degrees, exp
 
+from surefoot._kernel import core, foot, gait, health, imu, step
+from surefoot._kernel.fixed import ONE
+from surefoot._kernel.history import PER_DPS, PER_MPS2
 from surefoot._profile import unknown_method
-from surefoot._sample import const
+from surefoot._sample import CLOCK_MASK, IMU, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+
 METHODS = ("gyro", "accelerometer", "fixed", "paper")
 LOW_RAD_S, HIGH_RAD_S = 0.03, 5.36  # the paper's cut-offs, in swing and in stance
 _GAP_US = 100_000
+_LARGE_OFFSET_DPS = 4  # the paper bears its gyro's offset, but had none like this
 _SETTLED = 3.0  # time constants after which a wrong start has shrunk to 5%
 
 
@@ -35,23 +40,30 @@ class ComplementaryFilter:
         self.angle_deg: float | None = None
         self.trusted = False
         self.reason = "not ready"
+        self._last_us = 0
+        self._stance: float | None = None  # as the cells had it before this reading
+
+    def follow(self, parts: "list[Any]", time_us: int, counts: "list[int]") -> None:
+        """Takes a reading that the kernel has told of."""
+        cells, offset_dps = parts[step.FOOT_GAIT], parts[step.CALIBRATED][imu.OFFSET + 2] / (256 * PER_DPS)
+        if parts[step.CORE][core.CLIPPED] & IMU or parts[step.HEALTH][health.CLIPPED_AXIS]:
+            self.clip()
+        heard = (
+            cells[gait.SENSOR]
+            and (parts[step.CORE][core.NOW_US] - cells[gait.NOW_US]) & CLOCK_MASK <= gait.GAP_US
+        )
+        rate_dps = counts[imu.RATE_Z] / PER_DPS - (offset_dps if abs(offset_dps) > _LARGE_OFFSET_DPS else 0)
+        dt_us, self._last_us = (time_us - self._last_us) & CLOCK_MASK, time_us
+        ax, ay = counts[imu.ACC_X] / PER_MPS2, counts[imu.ACC_Y] / PER_MPS2
+        self.update(dt_us, ax, ay, rate_dps, self._stance)
+        self._stance = cells[foot.STANCE] / ONE if heard else None
 
     def clip(self) -> None:
         self._doubt = self.reason = "clipping"
         self._settling = 0.0
         self.trusted = False
 
-    def update(
-        self,
-        dt_us: int,
-        ax: float,
-        ay: float,
-        az: float,
-        gx: float,
-        gy: float,
-        gz: float,
-        stance: "float | None",
-    ) -> None:
+    def update(self, dt_us: int, ax: float, ay: float, gz: float, stance: "float | None") -> None:
         acc_deg = degrees(atan2(ax, ay)) + self._offset_deg
         if self.angle_deg is None or dt_us > _GAP_US:
             # The accelerometer's angle is a good start only if the leg is still.

@@ -27,15 +27,17 @@ SAMPLES = st.tuples(
 @example("preswing", [(-10000, 351.0, None, None, 0, None)])
 @given(st.sampled_from([step[0] for step in STRIDE]), st.lists(SAMPLES, max_size=12))
 def test_no_readings_leave_a_loaded_or_faulty_knee_free(start, rows):
-    knee = Rig(cushion=0.35).reach(start).knee
+    rig = Rig(cushion=0.35).reach(start)
+    knee = rig.knee
     for dt_us, force_n, moment_nm, knee_deg, faults, terrain in rows:
         sample = Sample(dt_us, force_n=force_n, moment_nm=moment_nm, knee_deg=knee_deg)
         sample.faults = faults
-        knee.update(sample, None, terrain)
+        rig.terrain = terrain
+        rig.update(sample)
         assert 0 <= knee.brake <= 1
         if force_n is not None and not force_n <= SECTION["full_n"]:
-            assert knee.state in STANCE and knee.brake >= 0.15
+            assert knee.knee_state in STANCE and knee.brake >= 0.15
         if faults or dt_us > 60_000:
-            assert (knee.state, knee.brake) == ("stance_flexion", 1)
+            assert (knee.knee_state, knee.brake) == ("stance_flexion", 1)
         if terrain == "stairs_down":
-            assert knee.state != "preswing"
+            assert knee.knee_state != "preswing"

@@ -2,19 +2,20 @@ from dataclasses import replace
 
 import pytest
 
-from surefoot._control import machines as m
+from surefoot._kernel import machines as m
 from tools.core import check_machines
 from tools.core.check_machines import ANKLE, KNEE, MACHINES, PAGE, diagram, violations
 
 
 def with_row(machine, state, transitions):
-    return replace(machine, table=machine.table | {state: tuple(transitions)})
+    others = [row for row in machine.table if row[0] != state]
+    return replace(machine, table=(*others, *((state, *transition) for transition in transitions)))
 
 
 def without(machine, state, required):
-    kept = [transition for transition in machine.table[state] if transition[0] != required]
-    assert len(kept) == len(machine.table[state]) - 1
-    return with_row(machine, state, kept)
+    kept = tuple(row for row in machine.table if row[:2] != (state, required))
+    assert len(kept) == len(machine.table) - 1
+    return replace(machine, table=kept)
 
 
 @pytest.mark.parametrize("machine", MACHINES, ids=lambda machine: machine.name)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from surefoot_device._presets import preset
-from surefoot_host._base.errors import SurefootError, warn
+from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.progress import progress
 from surefoot_host._board.bench.script import Trial, code_files, figures_in, script
@@ -11,7 +11,7 @@ from surefoot_host._board.bench.wearer import EVERYTHING, fitted_profile, hilly_
 from surefoot_host._firmware.wirings import Wiring
 from surefoot_host._simulation.twin.emulated import EmulatedTwin
 from surefoot_host._simulation.twin.emulator import Emulator, has_ended, last_words
-from surefoot_host._simulation.twin.rp2040 import check_image, is_circuitpython
+from surefoot_host._simulation.twin.rp2040 import check_image
 
 _FOLDER = "bench"
 _AFTERWARDS_S = 8.0  # about what the stages and the textbook take
@@ -21,12 +21,6 @@ _STEP_S = 0.1
 def run_emulated(firmware: StrPath, trial: Trial, strain_only: bool, imu_only: bool) -> dict[str, Any]:
     check_image(firmware)
     profile = {} if imu_only else fitted_profile(("strain",) if strain_only else EVERYTHING)
-    if "terrain" in profile and is_circuitpython(firmware):
-        warn(
-            "CircuitPython leaves a Pico no room for a fitted IMU slope or terrain classifier, so they are "
-            "left out, as by `flash --without`. The stride's geometry gives both."
-        )
-        del profile["slope"]["imu"], profile["terrain"]
     wiring = _wiring(strain_only, imu_only, trial.logging)
     seconds = trial.seconds
 

@@ -16,8 +16,7 @@ from surefoot_host._firmware.wirings import Wiring
 _MARK = "figures: "
 _LISTENER = ["samples", "state"]  # all that `monitor` asks for
 _ON_BOARD = {
-    f"bench_{name}": Path(__file__).with_name("on_board") / f"{name}.py"
-    for name in ("live", "stages", "textbook")
+    f"bench_{name}": Path(__file__).with_name("on_board") / f"{name}.py" for name in ("live", "textbook")
 }
 _SCRIPT = """
 import json, sys
@@ -28,17 +27,12 @@ def main():
     loop = bench_live.start({topics!r}, {logging!r}, {drive!r})
     try:
         figures = bench_live.measure(loop, {seconds!r}, bytes_before)
-        try:
-            import bench_stages
-            figures["stages"] = bench_stages.measure(loop, bench_live.ticks_us)
-        except MemoryError:  # the verdict does not rest on them
-            figures["stages"] = []
     finally:
         bench_live.stop(loop)
     return figures
 figures = main()
 for name in list(sys.modules):  # or a collection might fall within the textbook's time
-    if name.startswith("surefoot_device") or name == "bench_stages":
+    if name.startswith("surefoot_device"):
         del sys.modules[name]
 import bench_textbook
 figures.update(bench_textbook.measure(bench_live.ticks_us))

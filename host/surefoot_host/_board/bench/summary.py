@@ -20,8 +20,7 @@ def finished(raw: dict[str, Any], emulated: bool) -> dict[str, Any]:
     ]
     stages.sort(key=lambda stage: -stage["cpu_share"])
     rest = figures["cpu_share"] - collecting_share - sum(stage["cpu_share"] for stage in stages)
-    others = "loop and pipeline" if stages else "all else (no memory to tell it apart)"
-    for name, share in (("collecting garbage", collecting_share), (others, max(rest, 0.0))):
+    for name, share in (("collecting garbage", collecting_share), ("loop and link", max(rest, 0.0))):
         stages.append({"name": name, "cpu_share": share, "us_per_call": None, "bytes_per_call": None})
     keeps_up, verdict = _verdict(figures)
     return {
@@ -80,5 +79,6 @@ def table(figures: dict[str, Any]) -> str:
     for name, key in (("slope of a stride", "slope"), ("17 coefficients", "coefficients")):
         textbook_ms, own_ms = figures[f"textbook_{key}_us"] / 1000, figures[f"{key}_us"] / 1000
         lines.append(f"{name:<20}{textbook_ms:>7.1f} ms{own_ms:>11.3f} ms{figures[f'{key}_speedup']:>7.0f}x")
-    lines.append(f"{'one angle step':<30}{figures['angle_step_us'] / 1000:>11.3f} ms")
+    if figures["angle_step_us"] is not None:
+        lines.append(f"{'one angle step':<30}{figures['angle_step_us'] / 1000:>11.3f} ms")
     return "\n".join(lines)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surefoot._history import MAX_INTERVAL_US
+from surefoot._kernel.history import MAX_INTERVAL_US
 from surefoot._sample import IMU_CHANNELS
 from surefoot_device._store import needs_key
 from surefoot_host._board.live import scenes

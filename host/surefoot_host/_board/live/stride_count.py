@@ -5,8 +5,9 @@ from collections import deque
 import numpy as np
 
 from surefoot import Pipeline, Sample
-from surefoot._gait.detector import CycleDetector
-from surefoot._sample import MAX_DT_US
+from surefoot._kernel.detector import detect, new_detector
+from surefoot._kernel.strain import LOAD
+from surefoot._sample import CLOCK_MASK, MAX_DT_US
 
 # The first of these that the board has.
 _SIGNALS = ("strain", "toe_n", "heel_n", "force_n", "moment_nm", "front_n", "back_n", "knee_deg")
@@ -31,7 +32,7 @@ class StrideCounter:
         self._window: deque[list[float]] = deque()  # time and value
         self._unseen = 0
         self._due_s = _WINDOW_S / 2
-        self._detector = CycleDetector(_RELEASE, _ARM)
+        self._detector = new_detector(round(_RELEASE * LOAD), round((_ARM - _RELEASE) * LOAD))
         self._last_start_us: int | None = None
 
     def add(self, time_s: float, values: dict[str, float]) -> None:
@@ -70,7 +71,7 @@ class StrideCounter:
                 self._detect(round(time_s * 1e6), value)
 
     def _detect(self, clock_us: int, value: float) -> None:
-        if self._detector.update(clock_us, value):
+        if detect(self._detector, clock_us & CLOCK_MASK, round(max(-8, min(value, 8)) * LOAD)):
             lasted_us = clock_us - (self._last_start_us or clock_us)
             self.count += lasted_us in _STRIDE_US
             if not 0 < lasted_us < _STRIDE_US.start:  # a second crossing within one stride starts nothing

@@ -8,8 +8,8 @@ import ast
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from surefoot_host._firmware.linker import folding, joining, naming, pruning, symbols
-from surefoot_host._firmware.linker.program import Origin, origins_by_line
+from surefoot_host._firmware.linker import folding, joining, naming, pruning, symbols, thumb
+from surefoot_host._firmware.linker.program import Origin, every, origins_by_line
 
 
 @dataclass(frozen=True)
@@ -26,16 +26,33 @@ def link(
     runtime: str = "micropython",
     processor: str | None = None,
     together: Collection[str] = (),
+    hollow: Collection[str] = (),
 ) -> Linked:
     """`roots` keep their names: those in `__all__`, if there is one. With a `processor`, viper is kept.
 
     A module that a function imports stays in a file of its own, unless it is one of `together`.
+    The functions of a `hollow` one are never to be called, and only raise ImportError.
     """
     program = symbols.resolve(sources, roots)
-    folding.fold(program, processor)
+    is_whole = thumb.is_possible(processor)
+    folding.fold(program, None if is_whole else processor)
+    if is_whole:
+        thumb.set_aside(program)
+    else:
+        pruning.hollow_out(program, hollow)
     kept = naming.kept_attributes(program)
     pruning.prune(program, kept)
     files, homes = joining.join(program, together)
     real_names = naming.shorten(program, files, homes, kept, runtime)
-    texts = {name: ast.unparse(tree) for name, tree in files.items()}
+    for tree in files.values():
+        thumb.fill_in(tree, hollow)
+    texts = {name: _text_of(tree) for name, tree in files.items()}
     return Linked(texts, {name: origins_by_line(files[name], texts[name]) for name in files}, real_names)
+
+
+def _text_of(tree: ast.Module) -> str:
+    """With no brackets round the values of `a, b = x, y`, for which a board would allocate a tuple."""
+    for one in every(ast.Assign, tree):
+        if isinstance(one.targets[0], ast.Tuple) and isinstance(one.value, ast.Tuple) and one.value.elts[1:]:
+            one.value = ast.Name(", ".join(map(ast.unparse, one.value.elts)), ast.Load())
+    return ast.unparse(tree)

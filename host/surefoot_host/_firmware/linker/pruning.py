@@ -3,9 +3,18 @@
 import ast
 from collections.abc import Collection
 
-from surefoot_host._firmware.linker.program import Program, every, loaded, module_of
+from surefoot_host._firmware.linker.program import Program, every, in_place_of, loaded, module_of
+from surefoot_host._firmware.linker.symbols import drop_annotations
 
 _HARMLESS = ("math!", "array!")  # to call, as built-in functions are
+
+
+def hollow_out(program: Program, modules: Collection[str]) -> None:
+    for module in program.trees.keys() & modules:
+        for function in every(ast.FunctionDef, program.trees[module]):
+            refusal = ast.parse("raise ImportError('a part is missing')").body[0]
+            function.decorator_list, function.body = [], [in_place_of(function, refusal)]
+            drop_annotations(function)
 
 
 def prune(program: Program, kept_attributes: Collection[str]) -> None:

@@ -72,6 +72,9 @@ def _parsed(module: str, text: str, sources: Collection[str]) -> ast.Module:
 
     tree = ast.parse(text, module)
     note_origins(tree, module)
+    functions = [one for one in tree.body if isinstance(one, ast.FunctionDef)]
+    notes = [as_written(one.annotation) for each in functions for one in each.args.args if one.annotation]
+    vars(tree)["has_kernel_code"] = not is_script and "ptr32" in notes
     rewrite(tree, strip)
     return tree
 

@@ -3,6 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from surefoot._control.ankle import Ankle
+from surefoot._kernel import core
+from surefoot._kernel.ankle import drive_ankle
+from surefoot._kernel.words import slots
 from surefoot_host._fitting.section import NothingToFit, Settings
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._reports.blocks import Block, SectionFit, Table
@@ -42,15 +46,14 @@ def fit_ankle(recordings: Sequence[Recording], settings: Settings) -> SectionFit
 
 def step_response(section: dict[str, Any], slope_deg: float, strides: int) -> list[float]:
     """The core's ankle angle after each swing on a new slope, given a perfect estimate of the error."""
-    from surefoot._control.ankle import Ankle
-
-    ankle = Ankle(section)
+    ankle, shared = Ankle(section), slots(core.CORE_SLOTS)
+    shared[core.DT_US] = 10_000
     angles_deg = []
     for _ in range(strides):
-        ankle.stride(slope_deg - ankle.stance_deg)
-        for airborne in [True] * 45 + [False]:
-            ankle.update(10_000, airborne, None)
-        angles_deg.append(ankle.stance_deg)
+        ankle.stride(slope_deg - ankle.stance_deg())
+        for airborne in [1] * 45 + [0]:
+            drive_ankle(ankle.slots, shared, airborne)
+        angles_deg.append(ankle.stance_deg())
     return angles_deg
 
 

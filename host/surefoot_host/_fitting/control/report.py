@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surefoot._control.machines import KNEE, PRESWING
+from surefoot._results import KNEE_STATES
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting.control.thresholds import swing_peaks
 from surefoot_host._fitting.control.trace import SWING_STATES, Trace, lags_ms, trace
@@ -52,7 +52,7 @@ def knee_blocks(
 def timing_rows(by_load: list[Trace], by_imu: list[Trace]) -> list[list[str]]:
     rows = []
     for name, times_s, states in (
-        ("Preswing starts", Trace.starts_s, (PRESWING,)),
+        ("Preswing starts", Trace.starts_s, ("preswing",)),
         ("Swing starts", Trace.starts_s, SWING_STATES),
         ("Swing ends", Trace.ends_s, SWING_STATES),
     ):
@@ -76,7 +76,7 @@ def _draw(figure: "Figure", traces: dict[str, Trace]) -> None:
     middle_s = peaks_s[len(peaks_s) // 2] if len(peaks_s) else recording.time_s[0]
     rows = (np.abs(recording.time_s - middle_s) < 2.5) & np.isfinite(recording.columns["knee_deg"])
     time_s = recording.time_s[rows]
-    states = list(KNEE)
+    states = list(KNEE_STATES)
     angle_axes.plot(time_s, recording.columns["knee_deg"][rows], color="black")
     for name, each in traces.items():
         state_axes.step(time_s, [states.index(state) for state in each.state[rows]], where="post")

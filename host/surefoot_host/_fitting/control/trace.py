@@ -1,5 +1,6 @@
 """The core's knee run over a recording, and what can be measured from that."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surefoot import Pipeline
-from surefoot._control.machines import FAULT, PRESWING, SWING_EXTENSION, SWING_FLEXION
-from surefoot._methods import make_knee
+from surefoot._kernel import core, knee, step
+from surefoot._kernel.machines import FAULT
+from surefoot_host._base.compiled import expect_readings
 from surefoot_host._fitting.control.thresholds import swing_peaks
 from surefoot_host._recordings.recording import Floats, Recording, samples
 
-SWING_STATES = (SWING_FLEXION, SWING_EXTENSION)
-FREE_STATES = (PRESWING, *SWING_STATES)
+SWING_STATES = ("swing_flexion", "swing_extension")
+FREE_STATES = ("preswing", *SWING_STATES)
 
 
 @dataclass(frozen=True)
@@ -43,17 +45,28 @@ class Trace:
 
 def trace(recording: Recording, section: dict[str, Any], phases: dict[str, Any] | None = None) -> Trace:
     """`phases` is that section of the profile, for a knee driven by the IMU. Terrain is as labelled."""
-    knee = make_knee(section)
-    gait = Pipeline({"phases": phases or {}}) if section["source"] == "imu" else None
-    terrains = [None] * len(recording.time_s) if recording.terrain is None else recording.terrain.tolist()
-    rows = []
-    for (_, sample), terrain in zip(samples([recording]), terrains, strict=True):
-        if gait:
-            sample.heel_n = sample.toe_n = None
-            gait.update(sample)
-        knee.update(sample, gait.phase if gait else None, terrain)
-        rows.append((knee.state, knee.brake, bool(knee.conditions & FAULT)))
+    rows = [
+        (pipeline.knee_state, pipeline.brake, bool(pipeline._arrays[step.KNEE][knee.CONDITIONS] & FAULT))
+        for pipeline in knee_through(recording, section, phases)
+    ]
     return Trace(recording, *(np.array(column) for column in zip(*rows, strict=True)))
+
+
+def knee_through(
+    recording: Recording, section: dict[str, Any], phases: dict[str, Any] | None = None
+) -> Iterator[Pipeline]:
+    """The core after each row. The wearer is taken to be walking, on the terrain that the labels say."""
+    pipeline = Pipeline({"knee": section, "phases": phases or {}})
+    pipeline._analysis.measures_geometry = False
+    terrains = [None] * len(recording.time_s) if recording.terrain is None else recording.terrain.tolist()
+    expect_readings(len(terrains))
+    for (_, sample), terrain in zip(samples([recording]), terrains, strict=True):
+        sample.heel_n = sample.toe_n = None
+        pipeline._analysis.underfoot = terrain
+        pipeline._core[core.DESCENDING] = terrain in ("stairs_down", "slope_down")
+        pipeline._core[core.WALKING] = 1
+        pipeline.update(sample)
+        yield pipeline
 
 
 def lags_ms(times_s: Floats, reference_s: Floats) -> Floats:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surefoot._control.knee import Knee
-from surefoot._control.machines import FAULT
-from surefoot._papers.sigurthorsson_brake import INPUTS, BrakeNetwork, Inputs
+from surefoot._kernel import knee, step
+from surefoot._kernel.machines import FAULT
+from surefoot._papers.sigurthorsson_brake import INPUTS, BrakeNetwork, inputs
 from surefoot_host._base.progress import progress
+from surefoot_host._fitting.control.trace import knee_through
 from surefoot_host._fitting.section import rounded
-from surefoot_host._recordings.recording import Floats, Recording, samples
+from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._reports.blocks import Block, Plot, SectionFit, Table
 
 if TYPE_CHECKING:
@@ -73,13 +74,11 @@ def add_network(fit: SectionFit, recordings: Sequence[Recording]) -> SectionFit:
 
 def input_table(recording: Recording, section: dict[str, Any]) -> Floats:
     """A row for each sample: INPUTS as the core computes them, then the target. NaN where unknown."""
-    knee = Knee(section)
-    inputs = Inputs()
     rows = []
-    for _, sample in samples([recording]):
-        knee.update(sample, "standing", None)  # no input depends on the phase
-        inputs.update(knee, sample)
-        rows.append([None] * len(INPUTS) if knee.conditions & FAULT else list(inputs.values))
+    for pipeline in knee_through(recording, section):
+        assert pipeline._knee is not None
+        faulty = pipeline._arrays[step.KNEE][knee.CONDITIONS] & FAULT
+        rows.append([None] * len(INPUTS) if faulty else inputs(pipeline._arrays, pipeline._knee))
     return np.column_stack([np.array(rows, dtype=float).reshape(-1, len(INPUTS)), recording.columns[TARGET]])
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from surefoot._ground.geometry import G_MPS2, Geometry
-from surefoot._ground.lever import USUAL_M
-from surefoot._ground.stances import FLAT, KNOTS, Path, Stance, knot_rows
+from surefoot._calibration.calibration import G_MPS2, Calibration
+from surefoot._calibration.lever import USUAL_M
+from surefoot._ground.geometry import Geometry
+from surefoot._stances import FLAT, KNOTS, Path, Stance, knot_rows
 from surefoot._vectors import cross, dot, length, unit
 from surefoot_host._fitting.geometry.strides import Kept, evenly
 from surefoot_host._fitting.section import CannotFit
@@ -95,13 +96,8 @@ def _some(strides: Sequence[Kept]) -> list[Kept]:
 
 
 def _follow(stride: Kept, offset_mps2: Sequence[float]) -> Path:
-    geometry = Geometry({"acc_offset_mps2": list(offset_mps2)})
-    work = geometry.follow(stride.history, stride.marks, knot_rows(stride.history, stride.marks))
-    while True:
-        try:
-            next(work)
-        except StopIteration as done:
-            return done.value  # type: ignore[no-any-return]
+    geometry = Geometry(Calibration({}, {"acc_offset_mps2": list(offset_mps2)}))
+    return geometry.follow(stride.history, stride.marks, knot_rows(stride.history, stride.marks))
 
 
 def _poses(path: Path) -> list[Sequence[float]]:

@@ -1,14 +1,14 @@
 """The `geometry` section: the accelerometer's offsets, the lever, and what level ground reads."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from surefoot._calibration.calibration import G_MPS2
 from surefoot._estimate import Estimate
-from surefoot._ground.geometry import G_MPS2
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting import stretches
 from surefoot_host._fitting.geometry.accelerometer import SOUND_MPS2, fit_offsets, gravity_mps2
@@ -63,7 +63,7 @@ def fit_geometry(recordings: Sequence[Recording], settings: Settings) -> Section
         level, verdict, warnings = _judge_unlabelled(survey)
         offset_deg = None
         if level:
-            survey = _survey([[replace(stride, label_deg=0.0) for stride in walk] for walk in walks])
+            survey = _survey([[stride._replace(label_deg=0.0) for stride in walk] for walk in walks])
             offset_deg = float(np.nanmedian(survey.slopes_deg))
     section = survey.section
     if offset_deg is not None:

@@ -1,8 +1,9 @@
 """What standing and walking show of the sensor's orientation. All vectors are in the sensor's own axes.
 
-The core's glances find it, as they do on a board. A fit only has the time to take the mean of many.
+The core's windows find it, as they do on a board. A fit only has the time to take the mean of many.
 """
 
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surefoot._history import LIMIT, PER_DPS, PER_MPS2
-from surefoot._motion.glance import BLOCK_US, BLOCKS, LEAST_BLOCKS, Glance
-from surefoot._motion.mounting import CALIBRATED_WITHIN_MPS2, MIDSTANCE_LEAN_DEG, ROLLING_DPS
+from surefoot._calibration.calibration import GRAVITY_SLACK_MPS2
+from surefoot._calibration.mounting import MIDSTANCE_LEAN_DEG, ROLLING_DPS
+from surefoot._calibration.window import LEAST_BLOCKS, Window
+from surefoot._kernel.history import LIMIT, PER_DPS, PER_MPS2
+from surefoot._kernel.imu import BLOCK_MASK, BLOCK_US, MOST_BLOCKS
 from surefoot._sample import IMU_CHANNELS
 from surefoot_host._fitting.mounting.geometry import (
     about,
@@ -27,7 +30,7 @@ from surefoot_host._recordings.recording import Floats, Recording
 
 GRAVITY_MPS2 = 9.81
 _BLOCK_S = BLOCK_US / 1e6
-_STEP_BLOCKS = 8  # from one glance to the next
+_STEP_BLOCKS = 8  # from one window to the next
 _WALKING_DPS, _STILL_DPS = 25.0, 6.0  # root mean square over a second
 _LEAST_GLANCES = 4
 _ENOUGH_GLANCES = 100  # from one recording
@@ -37,7 +40,7 @@ _PRESUMED_UP_DEG = 52.0  # in a close call between two axes, the sensor's own y 
 
 
 class _Blocks(NamedTuple):
-    """A stretch with no gap, in the means that a glance takes."""
+    """A stretch with no gap, in the means that a window takes."""
 
     values: Floats
     activity_dps: Floats
@@ -65,7 +68,7 @@ class Evidence:
 
     @property
     def calibrated(self) -> bool:
-        return abs(self.gravity_mps2 - GRAVITY_MPS2) <= CALIBRATED_WITHIN_MPS2
+        return abs(self.gravity_mps2 - GRAVITY_MPS2) <= GRAVITY_SLACK_MPS2
 
     def rotation(self) -> Floats:
         if self.calibrated:
@@ -82,7 +85,7 @@ def gather(recordings: Sequence[Recording]) -> Evidence:
     """The evidence in one wearer's recordings, from level ground where there is any."""
     stretches = [list(_stretches(recording)) for recording in recordings]
     for least_level in (0.99, 0.0):
-        seen = [one for theirs in stretches for one in _glances(theirs, least_level)]
+        seen = [one for theirs in stretches for one in _windows(theirs, least_level)]
         if len(seen) >= _LEAST_GLANCES:
             break
     every = [stretch for theirs in stretches for stretch in theirs]
@@ -120,21 +123,23 @@ def _stretches(recording: Recording) -> Iterator[_Blocks]:
             yield _Blocks(means[:, :6], np.sqrt(sliding_window_view(power, 13).mean(axis=1)), means[:, 6])
 
 
-def _glances(stretches: Sequence[_Blocks], least_level: float) -> list[_Seen]:
-    glance, seen = Glance(), []
+def _windows(stretches: Sequence[_Blocks], least_level: float) -> list[_Seen]:
+    seen = []
     for values, activity_dps, level in stretches:
         counts = np.rint(values * np.repeat([PER_MPS2, PER_DPS], 3)).clip(-LIMIT, LIMIT).astype(int)
         for end in range(LEAST_BLOCKS, len(values) + 1, _STEP_BLOCKS):
-            rows = slice(max(end - BLOCKS, 0), end)
+            rows = slice(max(end - MOST_BLOCKS, 0), end)
             if activity_dps[rows].mean() < _WALKING_DPS or level[rows].mean() < least_level:
                 continue
-            list(glance.read(counts[rows][::-1].T.tolist(), _BLOCK_S))
-            if glance.walking():
+            count = end - rows.start
+            ring = array("h", np.pad(counts[rows].T, ((0, 0), (0, BLOCK_MASK + 1 - count))).ravel())
+            window = Window(ring, count - 1, count, _BLOCK_S, (0, 0, 0))
+            if window.walking():
                 # The whole of the swing's axis, and not only its level part. A heel's ringing cancels out.
                 gyro_dps = values[rows, 3:]
-                axis = unit(np.tanh(gyro_dps @ np.array(glance.right) / 100) @ gyro_dps)
-                quiet_mps2 = np.array(glance.up) * glance.quiet_mps2
-                seen.append(_Seen(quiet_mps2, axis, glance.rolling_dps > ROLLING_DPS))
+                axis = unit(np.tanh(gyro_dps @ np.array(window.right) / 100) @ gyro_dps)
+                quiet_mps2 = np.array(window.up) * window.quiet_mps2
+                seen.append(_Seen(quiet_mps2, axis, window.rolling_dps > ROLLING_DPS))
                 if len(seen) == _ENOUGH_GLANCES:
                     return seen
     return seen
@@ -144,7 +149,7 @@ def _why_not(stretches: Sequence[_Blocks]) -> CannotFit:
     moving = np.vstack(
         [np.empty((0, 6))] + [one.values[one.activity_dps > _WALKING_DPS] for one in stretches]
     )
-    if len(moving) < 2 * BLOCKS:
+    if len(moving) < 2 * MOST_BLOCKS:
         return CannotFit(
             "too little walking to tell how the sensor sits. Record at least four strides on level ground; "
             "with three channels, gyro_z_dps must be the axis that the shank swings about."

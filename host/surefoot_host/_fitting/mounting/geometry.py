@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surefoot._motion import mounting
+from surefoot._calibration import mounting
 from surefoot_host._recordings.recording import Floats
 
 SQUARE_ORIENTATIONS = [np.array(square) for square in mounting.squares()]

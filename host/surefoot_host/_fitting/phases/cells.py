@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from surefoot._gait.load import PAPER_SENSITIVITY_PER_N, PAPER_THRESHOLD_N
+from surefoot._assembly import PAPER_SENSITIVITY_PER_N, PAPER_THRESHOLD_N
 from surefoot_host._fitting.phases.detection import LOAD_CHANNELS, readings
 from surefoot_host._fitting.section import CannotFit, by_person
 from surefoot_host._recordings.recording import Floats, Recording

@@ -1,25 +1,17 @@
-"""Runs one of the core's phase detectors over a whole recording."""
+"""What one of the core's phase detectors finds in a whole recording."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from surefoot._gait.load import LoadPhases
-from surefoot._gait.phases import Phases
-from surefoot._history import LIMIT, PER_DPS, PER_MPS2
-from surefoot._methods import make_imu_phases
-from surefoot._sample import CLOCK_MASK, IMU_CHANNELS, MAX_DT_US
+from surefoot import Pipeline
+from surefoot_host._fitting.imu_pass import TimedEvent, imu_pass
+from surefoot_host._recordings.feeding import feed
 from surefoot_host._recordings.recording import Floats, Recording
 
 LOAD_CHANNELS = ("heel_n", "toe_n")
-
-
-class TimedEvent(NamedTuple):
-    name: str
-    time_s: float
-    known_s: float
 
 
 class TimedStride(NamedTuple):
@@ -40,16 +32,24 @@ class Gait:
 
 def detect(recording: Recording, section: dict[str, Any] | None = None) -> Gait:
     """Events and strides from the IMU of a recording in body axes."""
-    machine = make_imu_phases(section)
-    time_s, values = readings(recording, IMU_CHANNELS)
-    counts = np.rint(values * np.repeat([PER_MPS2, PER_DPS], 3)).clip(-LIMIT, LIMIT).astype(int)
-    return _run(machine, machine.update, time_s, [counts.tolist()])
+    found = imu_pass(recording, phases=(section or {}).get("method", "default"))
+    gait = Gait([event for event in found.events if not event.name.startswith("terrain")])
+    for _, marks, _, start_s, end_s, _ in found.strides:
+        if total_us := sum(marks.spent_us.values()):
+            shares = {phase: part_us / total_us for phase, part_us in marks.spent_us.items()}
+            gait.strides.append(TimedStride(start_s, end_s, shares, marks.stood))
+    return gait
 
 
 def detect_from_load(recording: Recording, section: dict[str, Any] | None = None) -> Gait:
-    machine = LoadPhases(section)
-    time_s, values = readings(recording, LOAD_CHANNELS)
-    return _run(machine, machine.update, time_s, values.T.tolist())
+    pipeline, gait = Pipeline({"phases": section or {}}), Gait()
+    cells = replace(recording, columns={name: recording.columns[name] for name in LOAD_CHANNELS})
+    for _, now_s, stride in feed(pipeline, [cells]):
+        gait.events.extend(TimedEvent(one.name, now_s - one.ago_us / 1e6, now_s) for one in pipeline.events)
+        if stride and stride.phase_shares:
+            start_s, end_s = now_s - stride.start_ago_us / 1e6, now_s - stride.end_ago_us / 1e6
+            gait.strides.append(TimedStride(start_s, end_s, stride.phase_shares, stride.stance_pct is None))
+    return gait
 
 
 def readings(recording: Recording, channels: Sequence[str]) -> tuple[Floats, Floats]:
@@ -59,19 +59,3 @@ def readings(recording: Recording, channels: Sequence[str]) -> tuple[Floats, Flo
     values[:, ~np.isfinite(values).any(axis=0)] = 0.0
     whole = np.isfinite(values).all(axis=1)
     return recording.time_s[whole], values[whole]
-
-
-def _run(machine: Phases, update: Callable[..., None], time_s: Floats, arguments: list[list[Any]]) -> Gait:
-    gait = Gait()
-    dt_us = np.minimum(np.diff(np.rint((time_s - time_s[:1]) * 1e6).astype(np.int64), prepend=0), MAX_DT_US)
-    for row, _ in enumerate(map(update, (np.cumsum(dt_us) & CLOCK_MASK).tolist(), *arguments)):
-        if machine.event is None:
-            continue
-        now_s = float(time_s[row])
-        at_s = now_s - machine.event_ago_us / 1e6
-        gait.events.append(TimedEvent(machine.event, at_s, now_s))
-        marks, machine.finished = machine.finished, None
-        if marks is not None and (total_us := sum(marks.spent_us.values())):
-            shares = {phase: part_us / total_us for phase, part_us in marks.spent_us.items()}
-            gait.strides.append(TimedStride(at_s - total_us / 1e6, at_s, shares, marks.stood))
-    return gait

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from surefoot._gait.detector import CycleDetector
+from surefoot._kernel import detector
+from surefoot._kernel.fixed import ONE
+from surefoot._kernel.strain import LOAD
 from surefoot_host._fitting.section import CannotFit
 from surefoot_host._recordings.recording import Floats, Recording
 
@@ -115,11 +117,10 @@ def _evenest(loads: list[Window]) -> tuple[float, float]:
 
 
 def _score(time_s: Floats, load: Floats, arm: float, release: float) -> int:
-    detector = CycleDetector(0.0, arm, release)
-    clock_us = np.rint((time_s - time_s[0]) * 1e6).astype(int).tolist()
+    levels = detector.new_detector(0, round(arm * LOAD), round(release * ONE))
     score = 0
-    for at, value in enumerate(load.tolist()):
-        if detector.update(clock_us[at], value) and time_s[at] + 0.25 < time_s[-1]:
+    for at, value in enumerate(np.rint(load.clip(-8, 8) * LOAD).astype(int).tolist()):
+        if detector.detect(levels, 0, value) and time_s[at] + 0.25 < time_s[-1]:
             after = load[slice(*np.searchsorted(time_s, [time_s[at] + 0.1, time_s[at] + 0.25]))]
             score += 1 if len(after) and np.median(np.abs(after)) < 0.12 else -1
     return score

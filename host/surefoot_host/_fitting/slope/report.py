@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surefoot._fast import POINTS
 from surefoot._ground import fourier
+from surefoot._kernel.shape import POINTS
 from surefoot_host._fitting.slope.diagnosis import REASONS
 from surefoot_host._fitting.slope.levels import readings
 from surefoot_host._fitting.slope.spread import ordinary

@@ -10,8 +10,8 @@ from typing import Self
 
 import numpy as np
 
-from surefoot._fast import POINTS
 from surefoot._ground import fourier
+from surefoot._kernel.shape import POINTS
 from surefoot_host._fitting.slope.strides import Ints, Mask, Strides
 from surefoot_host._recordings.recording import Floats
 

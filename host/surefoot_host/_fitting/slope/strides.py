@@ -1,5 +1,6 @@
 """The strides to fit on, cut and shaped by the very code that runs on the board."""
 
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -7,12 +8,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from surefoot import Pipeline, Stride
+from surefoot import Pipeline
 from surefoot._estimate import Estimate
-from surefoot._fast import POINTS
-from surefoot._ground.cycle import UNUSABLE, Cycle
+from surefoot._ground.cycle import UNUSABLE
+from surefoot._ground.points import Points
+from surefoot._kernel.shape import POINTS, SHAPE_ONE
 from surefoot._papers.svensson import PublishedSlope, feature
-from surefoot_host._recordings.recording import Floats, Recording, samples
+from surefoot_host._fitting.imu_pass import imu_pass
+from surefoot_host._recordings.feeding import feed
+from surefoot_host._recordings.recording import Floats, Recording
 
 MAX_HARMONICS = 12
 _STEADY_DEG = 1.0  # a label may change by this much within a stride or a stretch
@@ -110,57 +114,58 @@ def trusted(strides: Strides, estimates_deg: Floats, section: Section) -> Mask:
         if not model._shortest_us <= duration_s * 1e6 <= model._longest_us:
             estimate.reason = "too_long"
         if estimate.reason not in UNUSABLE and not isinstance(model, PublishedSlope):
-            for shape, values in zip(model.shapes, strides.values[row], strict=True):
-                shape._values = values
-            for _ in model._theta.apply(model.shapes, estimate):
-                pass
+            model._theta.apply(map(_as_points, strides.values[row]), estimate)
         estimate.slope_deg = estimates_deg[row]
         model._doubt(estimate)
         reasons.append(estimate.reason)
     return np.asarray(np.array(reasons) == "")
 
 
+def _as_points(values: Floats) -> Points:
+    points = Points(0, 1)
+    points._values = array("i", np.rint(values * SHAPE_ONE).astype(np.int32).tobytes())
+    return points
+
+
 def _core(section: Section) -> tuple[Pipeline, Any]:
     """A pipeline that runs this model alone, and the model."""
     pipeline = Pipeline({"slope": {"strain" if section["channels"] == ["strain"] else "imu": section}})
-    pipeline._survey.geometry = None
-    return pipeline, pipeline._survey.models[0]
+    return pipeline, pipeline._analysis.models[0]
 
 
 def _cycles(recording: Recording, section: Section) -> Iterator[tuple[float, float, str, Any]]:
     pipeline, model = _core(section)
-    read = model._read
-    cycles: list[Cycle] = []
-
-    def noting_the_cycle(cycle: Cycle, estimate: Estimate) -> Any:
-        cycles[:] = [cycle]
-        return read(cycle, estimate)
-
-    model._read = noting_the_cycle
+    if section["channels"] != ["strain"]:
+        for kept in imu_pass(recording).strides:
+            model.history, estimate = kept.history, Estimate()
+            model.has_found_cycle(kept.marks)
+            model.measure(kept.marks, estimate)
+            yield _described(kept.start_s, kept.end_s, estimate.reason, model, section)
+        return
     now_s = 0.0
-    own = replace(recording, columns={name: recording.columns[name] for name in section["channels"]})
-    for now_s, sample in samples([own]):
-        if stride := pipeline.update(sample):
-            yield _described(stride, now_s, model, cycles, section)
-    for stride in pipeline.finish()[-1:]:
-        yield _described(stride, now_s, model, cycles, section)
+    for _, now_s, stride in feed(
+        pipeline, [replace(recording, columns={"strain": recording.columns["strain"]})]
+    ):
+        if stride:
+            start_s, end_s = now_s - stride.start_ago_us / 1e6, now_s - stride.end_ago_us / 1e6
+            yield _described(start_s, end_s, stride.reason, model, section)
 
 
 def _described(
-    stride: Stride, now_s: float, model: Any, cycles: list[Cycle], section: Section
+    start_s: float, end_s: float, reason: str, model: Any, section: Section
 ) -> tuple[float, float, str, Any]:
-    usable = stride.reason not in UNUSABLE
+    usable = reason not in UNUSABLE
     if isinstance(model, PublishedSlope):
         harmonics = MAX_HARMONICS if section["method"] == "paper" else None
         size = 2 * MAX_HARMONICS + 1 if harmonics else 3
         values = [[feature(model.samples, at, harmonics) if usable else np.nan for at in range(size)]]
     else:
-        values = [shape.values() if usable else [np.nan] * POINTS for shape in model.shapes]
-    reason = "" if stride.reason == "not_fitted" else stride.reason
-    # The model's own cycle, from landmark to landmark, may last a little longer or shorter than the stride.
-    lasted_us = cycles[0].end_us - cycles[0].start_us if usable else stride.start_ago_us - stride.end_ago_us
-    start_s = now_s - stride.start_ago_us / 1e6
-    return start_s, start_s + lasted_us / 1e6, reason, values
+        values = model.values if usable else [[np.nan] * POINTS] * len(section["channels"])
+    if (
+        usable
+    ):  # its own cycle, from landmark to landmark, may last a little longer or shorter than the stride
+        end_s = start_s + model.lasted_us / 1e6
+    return start_s, end_s, "" if reason == "not_fitted" else reason, values
 
 
 def _labels(recording: Recording, start_s: float, end_s: float) -> tuple[float, float, str]:

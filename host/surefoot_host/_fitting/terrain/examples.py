@@ -1,7 +1,7 @@
 """Labelled swings, found and described by the core itself."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,14 +10,17 @@ from numpy.typing import NDArray
 
 from surefoot import Pipeline
 from surefoot._estimate import Estimate
-from surefoot._ground.swing import CYCLE_TICKS, TICK_US, Swing
+from surefoot._ground.features import EARLY_UPRIGHT, FINAL_UPRIGHT
+from surefoot._ground.swing import CYCLE_TICKS
 from surefoot._ground.terrain import Classifier
 from surefoot._ground.verdict import LEVEL_BELOW_DEG, UNKNOWN, terrain_of_slope
+from surefoot._kernel.ticks import TICK_US
 from surefoot._methods import terrain_methods
-from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
+from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._base.progress import progress
+from surefoot_host._fitting.imu_pass import imu_pass
 from surefoot_host._fitting.section import NothingToFit
-from surefoot_host._recordings.recording import Recording, samples
+from surefoot_host._recordings.recording import Recording
 
 Ints = NDArray[np.int64]
 Names = NDArray[np.str_]
@@ -79,7 +82,9 @@ def collect(recordings: Sequence[Recording], features: str, sensor_axes: bool) -
         for index, recording in enumerate(recordings):
             labels = row_labels(recording)
             gyro_dps = recording.columns["gyro_z_dps"]
-            for begun, landed, early, final, jolt in _swings(recording, features, sensor_axes):
+            for begun, landed, early, final, jolt in imu_pass(recording, features).swings:
+                if not sensor_axes and features != "thesis":
+                    early, final = early[:EARLY_UPRIGHT], final[:FINAL_UPRIGHT]
                 peak = begun + int(np.nanargmax(gyro_dps[begun:landed]))
                 if labels[peak] and gyro_dps[peak] >= MIN_PEAK_DPS:
                     times_s = recording.time_s[begun], recording.time_s[landed]
@@ -91,9 +96,8 @@ def collect(recordings: Sequence[Recording], features: str, sensor_axes: bool) -
 def judged(section: dict[str, Any], examples: Examples) -> dict[str, tuple[Ints, Names]]:
     """By moment: the core's choice for each swing, and its answer, which may be `unknown` instead."""
 
-    def noted(swing: Any, _: bool, features: list[int]) -> Iterator[None]:
-        features += swing.features
-        yield
+    def noted(swing: Any, _: bool) -> list[int]:
+        return list(swing.features)
 
     core = Classifier(section, Pipeline()._start_imu(), noted, terrain_methods(section)[1])
     since_s = np.where(np.diff(examples.recording, prepend=-1), np.inf, np.diff(examples.begun_s, prepend=0))
@@ -107,46 +111,10 @@ def judged(section: dict[str, Any], examples: Examples) -> dict[str, tuple[Ints,
                 cycle_ticks=ticks,
                 jolt=examples.jolt[row].item,
             )
-            for _ in core._answer(swing, estimate):
-                pass
+            core._answer(swing, estimate)
             found[moment].append((model.choice, estimate.terrain))
         core._odd_swings = core._odd_swings + 1 if estimate.terrain == UNKNOWN else 0
     return {
         moment: (np.array([choice for choice, _ in rows]), np.array([answer for _, answer in rows]))
         for moment, rows in found.items()
     }
-
-
-class _Describer(Classifier):
-    """The core's classifier with nothing fitted: it notes the features that it would have judged."""
-
-    def __init__(self, pipeline: Pipeline, features: str, sensor_axes: bool) -> None:
-        section = {"features": features, "classifier": "tree" if features == "thesis" else "network"}
-        section |= {"terrains": [], "sensor_axes": sensor_axes, "least_jolt": 0, "early": {}, "final": {}}  # type: ignore[dict-item]
-        super().__init__(section, pipeline._start_imu(), *terrain_methods(section))
-        self.row = 0
-        self.found: list[tuple[int, int, list[int], list[int], int]] = []
-        self._begun: tuple[int, list[int]] = (0, [])
-
-    def _answer(self, swing: Swing, estimate: Estimate) -> Iterator[None]:
-        values: list[int] = []
-        for _ in self._describe(swing, self._sensor_axes, values):
-            pass
-        if swing.ended:
-            self.found.append((self._begun[0], self.row, self._begun[1], values, swing.jolt()))
-        else:
-            self._begun = (self.row, values)
-        yield
-
-
-def _swings(
-    recording: Recording, features: str, sensor_axes: bool
-) -> list[tuple[int, int, list[int], list[int], int]]:
-    """For each swing: the rows at which it had begun and had landed, the features at both, and the jolt."""
-    pipeline = Pipeline()
-    pipeline._survey.classifier = describer = _Describer(pipeline, features, sensor_axes)
-    pipeline._survey.geometry = None
-    imu = {name: recording.columns[name] for name in IMU_CHANNELS if recording.has(name)}
-    for describer.row, (_, sample) in enumerate(samples([replace(recording, columns=imu)])):
-        pipeline.update(sample)
-    return describer.found

@@ -3,8 +3,16 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 
-_JMP, _WAIT, _IN, _PUSH, _SET = 0, 1, 2, 4, 7
+_JMP, _WAIT, _IN, _PUSH, _IRQ, _SET = 0, 1, 2, 4, 6, 7
+_NOP = 0xA042
 _MOST_WORDS = 10  # in one run: a line that stays low would never let it rest
+
+
+def cycles_between_interrupts(program: Sequence[int]) -> int:
+    """Of a program that only waits, and raises the flag of its own machine once each time round."""
+    if [word & 0xE0FF for word in program if word & 0xE0FF != _NOP] != [_IRQ << 13 | 0x10]:
+        raise NotImplementedError("this PIO program is not simulated")
+    return sum(1 + (word >> 8 & 31) for word in program)
 
 
 class StateMachine:

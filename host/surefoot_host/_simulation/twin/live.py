@@ -9,6 +9,7 @@ from surefoot_device import _firmware, _store
 from surefoot_device._link.ble import RadioPort
 from surefoot_device._outputs import check_outputs
 from surefoot_device._store import WiringError
+from surefoot_host._base.compiled import expect_readings
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.profiles import Profile, as_profile, save_profile
@@ -86,6 +87,7 @@ class LiveTwin:
         clock, step = self._clock, self.loop.step
         end_us = clock.now_us + seconds * 1e6
         servo, walker = self._servo, self.signals.walker
+        expect_readings(round(min(seconds, 3600) * 200))
         while clock.now_us < end_us:
             step()
             if self._radio:

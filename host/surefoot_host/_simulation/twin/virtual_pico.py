@@ -1,6 +1,7 @@
 """A Pico on a virtual clock: MicroPython's own modules, with simulated chips behind them.
 
 The firmware's real board layer is loaded on top. Code takes no time here, and only sleeping does.
+So an interrupt can come only in a sleep.
 """
 
 import builtins
@@ -8,11 +9,12 @@ import errno
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec, module_from_spec
+from math import ceil
 from types import ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from surefoot_host._simulation.chips.hx711 import Hx711Chip
-from surefoot_host._simulation.chips.pio import StateMachine
+from surefoot_host._simulation.chips.pio import StateMachine, cycles_between_interrupts
 from surefoot_host._simulation.faults import Schedule
 from surefoot_host._simulation.twin.rig import Rig
 
@@ -30,6 +32,9 @@ class VirtualClock:
     def __init__(self, faults: Schedule) -> None:
         self.now_us = 0
         self.shifters: list[tuple[Hx711Chip, StateMachine]] = []  # which run on while the processor does not
+        self._interrupt: Callable[[None], object] | None = None
+        self._period_us = self._due_us = 0.0
+        self._masked = False  # within the interrupt
         self._faults = faults
         wraps_us = [start_us for start_us, _, kind in faults.coming if kind == "tick-wrap"]
         self.uptime_us = -wraps_us[-1] % _TICKS_PERIOD if wraps_us else 0  # when the twin starts
@@ -40,14 +45,25 @@ class VirtualClock:
     def ticks_us(self) -> int:
         return (self.uptime_us + self.now_us) % _TICKS_PERIOD
 
+    def interrupt_every(self, period_us: float, handler: Callable[[None], object] | None) -> None:
+        self._interrupt, self._period_us, self._due_us = handler, period_us, self.now_us + period_us
+
     def sleep_us(self, duration_us: int) -> None:
-        end_us = self.now_us + duration_us
+        end_us, halted_us = self.now_us + duration_us, 0
         while self.now_us < end_us:
-            conversions_us = [chip.converts_us for chip, _ in self.shifters if chip.converts_us > self.now_us]
-            self.now_us = min([end_us, *conversions_us])
+            stops_us = [chip.converts_us for chip, _ in self.shifters] + [ceil(self._due_us), halted_us]
+            self.now_us = min([end_us, *(stop_us for stop_us in stops_us if stop_us > self.now_us)])
             for _, shifter in self.shifters:
                 shifter.run()
-            end_us = max(end_us, self._faults.at(self.now_us).get("stall", 0))
+            halted_us = self._faults.at(self.now_us).get("stall", 0)
+            end_us = max(end_us, halted_us)
+            if self._interrupt and self.now_us >= max(self._due_us, halted_us) and not self._masked:
+                self._due_us += ((self.now_us - self._due_us) // self._period_us + 1) * self._period_us
+                self._masked = True
+                try:
+                    self._interrupt(None)
+                finally:
+                    self._masked = False
 
 
 class Usb:
@@ -135,6 +151,7 @@ class VirtualPico:
 
     def open_board(self, root: str) -> "Board":
         self.clock.shifters.clear()  # as a soft reset does
+        self.clock.interrupt_every(0, None)
         layer = load_with_modules("surefoot_device._board.on_micropython", self._modules())
         board: Board = layer.MicroPythonBoard()
         board.root = root
@@ -191,7 +208,7 @@ class VirtualPico:
         return {
             "gc": SimpleNamespace(collect=lambda: None, threshold=lambda size: None),
             "machine": self._machine(),
-            "micropython": SimpleNamespace(const=int),
+            "micropython": SimpleNamespace(const=int, stack_use=int, alloc_emergency_exception_buf=int),
             "rp2": self._rp2(),
             "select": SimpleNamespace(poll=_Poller, POLLIN=1, POLLOUT=4),
             "sys": system,
@@ -199,13 +216,23 @@ class VirtualPico:
         }
 
     def _rp2(self) -> SimpleNamespace:
-        def assemble(source: Callable[[], None], set_init: int, fifo_join: int = 0) -> tuple[list[int], int]:
+        def assemble(
+            source: Callable[[], None], set_init: int = 0, fifo_join: int = 0
+        ) -> tuple[list[int], int]:
             words: list[int] = []
             source.__globals__["word"] = words.append
             source()
             return words, 8 if fifo_join else 4
 
-        def start(number: int, program: tuple[list[int], int], freq: int, in_base: Any, set_base: Any) -> Any:
+        def start(
+            number: int, program: tuple[list[int], int], freq: int, in_base: Any = None, set_base: Any = None
+        ) -> Any:
+            if in_base is None:
+                period_us = cycles_between_interrupts(program[0]) * 1e6 / freq
+                return SimpleNamespace(
+                    active=bool,
+                    irq=lambda handler, hard=False: self.clock.interrupt_every(period_us, handler),
+                )
             shifter = StateMachine(*program, in_base.value, set_base.value)
             chip = self.rig.hx711s.get((in_base.name, set_base.name))
             self.clock.shifters += [(chip, shifter)] if chip else []
@@ -240,7 +267,12 @@ class VirtualPico:
             self._fed_us = self.clock.now_us
             return SimpleNamespace(feed=self.feed_watchdog)
 
+        def timer(number: int, period: int, callback: Callable[[None], object]) -> SimpleNamespace:
+            self.clock.interrupt_every(1000 * period, callback)
+            return SimpleNamespace(deinit=lambda: self.clock.interrupt_every(0, None))
+
         return SimpleNamespace(
+            Timer=timer,
             Pin=Pin,
             PWM=Pwm,
             WDT=watchdog,

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from surefoot._motion.mounting import Mounting
 
 from strapping import imu, strapped, with_imu
-from surefoot._motion.mounting import Mounting
 from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
 from surefoot_host._fitting.mounting import fit_mounting, to_body_axes
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings

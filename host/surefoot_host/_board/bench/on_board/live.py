@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 _gc: "Any" = gc
 _TICKS_MASK = 0x3FFFFFFF
 _SETTLE_S = 1  # the chips start
+_WEIGHING_S = 2.2  # two strides
 
 
 def _circuitpython_ticks_us() -> int:
@@ -66,69 +67,103 @@ def measure(loop: "Loop", seconds: float, bytes_before: int) -> "dict[str, Any]"
     figures["sensors"] = [one.name for one in loop.sensors if one.driver.chip and not one.watch.faults]
     figures["sections"] = loop.telemetry.about["profile"]
     figures["runtime"] = loop.telemetry.about["runtime"]
+    figures["stages"] = _with_garbage(loop, figures["stages"])
     figures["ram_kb"] = (used_bytes() - bytes_before) / 1000
     return figures
 
 
 def _losses(loop: "Loop") -> "tuple[int, int]":
     """Readings that a chip had no room for, and lines that a listener or the log did not get."""
-    return sum(one.missed for one in loop.sensors), sum(one.dropped for one in loop.telemetry.streams)
+    unpacked = loop.telemetry.journal.missed if loop.telemetry.journal else 0
+    return unpacked + sum(one.missed() for one in loop.sensors), sum(
+        one.dropped for one in loop.telemetry.streams
+    )
 
 
-def _run(loop: "Loop", seconds: float) -> "dict[str, Any]":
+class _Meter:
+    """Times one stage. The time of a tick that breaks in on it, or runs within it, is not its own."""
+
+    def __init__(self, work: "Callable[..., object]", ticks: "_Meter | None") -> None:
+        self.work = work
+        self.calls = self.spent_us = self.longest_gap_us = self.garbage_bytes = 0
+        self.ended = ticks_us()
+        self._ticks = ticks
+
+    def time_tick(self, parts: object) -> None:
+        began = ticks_us()
+        self.work(parts)
+        ended = ticks_us()
+        self.calls += 1
+        self.spent_us += (ended - began) & _TICKS_MASK
+        if (ended - self.ended) & _TICKS_MASK > self.longest_gap_us:  # the joints are written last
+            self.longest_gap_us = (ended - self.ended) & _TICKS_MASK
+        self.ended = ended
+
+    def time(self, *arguments: object) -> object:
+        ticks: Any = self._ticks
+        ticked_us, began = ticks.spent_us, ticks_us()
+        result = self.work(*arguments)
+        self.spent_us += ((ticks_us() - began) & _TICKS_MASK) - (ticks.spent_us - ticked_us)
+        self.calls += 1
+        return result
+
+    def weigh(self) -> object:
+        before = _gc.mem_alloc()
+        result = self.work()
+        self.garbage_bytes += max(_gc.mem_alloc() - before, 0)  # unless a collection came between
+        self.calls += 1
+        return result
+
+
+def _replace(loop: "Any", owner: object, name: str, method: object) -> None:
+    state = loop._board.mask_interrupts()  # a tick must not find the owner's table half rebuilt
+    setattr(owner, name, method)
+    loop._board.restore_interrupts(state)
+
+
+def _run(loop: "Any", seconds: float) -> "dict[str, Any]":
     """The timing itself counts as work, which adds about a hundredth to a Pico's share."""
-    board: Any = loop._board
-    stream: Any = loop.telemetry.streams[0]
-    outputs: Any = loop.outputs
-    sleep_us, collect, send = board.sleep_us, board.collect_garbage, stream.send
-    write = outputs and outputs.write
-    elapsed_us = slept_us = collecting_us = longest_us = written = strides = 0
+    board, telemetry = loop._board, loop.telemetry
+    ticks = _Meter(loop.tick._run, None)
+    asleep, collecting, working = (
+        _Meter(work, ticks) for work in (board.sleep_us, board.collect_garbage, loop.pipeline._work)
+    )
+    note_stride, strides = telemetry.note_stride, []
 
-    def timed_sleep(duration_us: int) -> None:
-        nonlocal slept_us
-        began = ticks_us()
-        sleep_us(duration_us)
-        slept_us += (ticks_us() - began) & _TICKS_MASK
-
-    def timed_collect() -> None:
-        nonlocal collecting_us
-        began = ticks_us()
-        collect()
-        collecting_us += (ticks_us() - began) & _TICKS_MASK
-
-    def counted_send(kind: str, body: object) -> None:
-        nonlocal strides
-        strides += kind == "stride"
-        send(kind, body)
-
-    def timed_write(ankle_deg: object, brake: object) -> None:
-        nonlocal elapsed_us, longest_us, written
-        if write is not None:
-            write(ankle_deg, brake)
-        waited_us = (ticks_us() - written) & _TICKS_MASK
-        written = (written + waited_us) & _TICKS_MASK
-        elapsed_us += waited_us
-        if waited_us > longest_us:
-            longest_us = waited_us
+    def counted(stride: object) -> None:
+        strides.append(True)
+        note_stride(stride)
 
     loop.step()  # getting here took time that is not the loop's
-    board.sleep_us, board.collect_garbage, stream.send = timed_sleep, timed_collect, counted_send
-    if outputs is not None:
-        outputs.write = timed_write
-    step, limit_us, written = loop.step, int(seconds * 1e6), ticks_us()
-    while elapsed_us < limit_us:
-        before = written
-        step()
-        if written == before:  # a board with no joints
-            timed_write(None, None)
-    board.sleep_us, board.collect_garbage, stream.send = sleep_us, collect, send
-    if outputs is not None:
-        outputs.write = write
+    board.sleep_us, board.collect_garbage, loop.pipeline._work = asleep.time, collecting.time, working.time
+    telemetry.note_stride = counted
+    began = ticks.ended = ticks_us()
+    _replace(loop, loop.tick, "_run", ticks.time_tick)
+    limit_us = int(seconds * 1e6)
+    while (ticks_us() - began) & _TICKS_MASK < limit_us:
+        loop.step()
+    _replace(loop, loop.tick, "_run", ticks.work)
+    elapsed_us = (ticks_us() - began) & _TICKS_MASK
+    board.sleep_us, board.collect_garbage, loop.pipeline._work = asleep.work, collecting.work, working.work
+    telemetry.note_stride = note_stride
     return {
         "seconds": elapsed_us / 1e6,
-        "strides": strides,
-        "cpu_share": 1 - slept_us / elapsed_us,
-        "collecting_share": collecting_us / elapsed_us,
+        "strides": len(strides),
+        "cpu_share": 1 - asleep.spent_us / elapsed_us,
+        "collecting_share": collecting.spent_us / elapsed_us,
         "tick_ms": loop.tick_us / 1000,
-        "worst_tick_ms": (longest_us - loop.tick_us) / 1000,
+        "worst_tick_ms": (ticks.longest_gap_us - loop.tick_us) / 1000,
+        "stages": [
+            [name, meter.calls * 1e6 / elapsed_us, meter.spent_us / max(meter.calls, 1), 0]
+            for name, meter in (("the tick", ticks), ("the stride's half", working))
+        ],
     }
+
+
+def _with_garbage(loop: "Any", stages: "list[list[Any]]") -> "list[list[Any]]":
+    """Counting memory takes a Pico 7 ms, so that is done in a pass of its own."""
+    loop.pipeline._work = (meter := _Meter(loop.pipeline._work, None)).weigh
+    _run(loop, _WEIGHING_S)
+    loop.pipeline._work = meter.work
+    stages[1][3] = meter.garbage_bytes / max(meter.calls, 1)
+    return stages

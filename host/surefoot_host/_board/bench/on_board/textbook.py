@@ -3,11 +3,14 @@
 import gc
 from math import cos, pi, sin
 
-from surefoot._fast import POINTS, fastest
 from surefoot._ground import fourier
 from surefoot._ground.cycle import Cycle
-from surefoot._history import PER_LOAD, History
-from surefoot._motion.tracker import Tracker
+from surefoot._ground.shape import new_points
+from surefoot._history import History
+from surefoot._kernel import imu, tracker
+from surefoot._kernel.history import PER_DPS, PER_LOAD
+from surefoot._kernel.shape import POINTS
+from surefoot._kernel.words import slots
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,11 +36,10 @@ def measure(ticks_us: "Clock") -> "dict[str, Any]":
         history.add(at * _INTERVAL_US, (round(value * PER_LOAD),))
     end_us = (_SAMPLES - 1) * _INTERVAL_US
     cycle = Cycle(history, 0, end_us // 3, end_us)
-    kind = fastest("shape").Shape
-    shape = kind(0, 1)
-    kernel = kind.kernel(fourier.kernel(theta, POINTS))
+    shape = new_points(0, 1)
+    kernel = shape.kernel(fourier.kernel(theta, POINTS))
     picks = ([float(term == index) for term in range(_TERMS)] for index in range(_TERMS))
-    waves = [kind.kernel(fourier.kernel(pick, POINTS)) for pick in picks]
+    waves = [shape.kernel(fourier.kernel(pick, POINTS)) for pick in picks]
     x = [0.0] * _TERMS
 
     def textbook_slope() -> float:
@@ -47,7 +49,7 @@ def measure(ticks_us: "Clock") -> "dict[str, Any]":
     def slope() -> float:
         """The same sum. The default method also normalises the cycle and checks it: see its stage."""
         shape.resample(cycle, 0)
-        return shape.dot(kernel)  # type: ignore[no-any-return]
+        return shape.dot(kernel)
 
     def coefficients() -> None:
         dot = shape.dot
@@ -55,7 +57,7 @@ def measure(ticks_us: "Clock") -> "dict[str, Any]":
             x[index] = dot(waves[index])
 
     return {
-        "back_end": kind.__module__.split("_")[-1],
+        "back_end": "kernel" if hasattr(shape, "_job") else "ulab",
         "textbook_slope_us": _took_us(ticks_us, textbook_slope),
         "textbook_coefficients_us": _took_us(ticks_us, lambda: textbook_coefficients(stride)),
         "slope_us": _took_us(ticks_us, slope),
@@ -77,13 +79,21 @@ def textbook_coefficients(samples: "list[float]") -> "list[float]":
     return x
 
 
-def _angle_step_us(ticks_us: "Clock") -> float:
-    update = Tracker({}).update
-    rates = [150 * sin(2 * pi * at / _ANGLE_STEPS) for at in range(_ANGLE_STEPS)]
+def _angle_step_us(ticks_us: "Clock") -> "float | None":
+    motion, reading = slots(tracker.TRACKER_SLOTS), slots(imu.IMU_SLOTS)
+    for axis, count in enumerate((90, 1242, 38, 176, -112)):
+        reading[axis] = count
+    rates = [round(150 * PER_DPS * sin(2 * pi * at / _ANGLE_STEPS)) for at in range(_ANGLE_STEPS)]
+    try:
+        tracker.bridge(motion, reading, 2 * tracker.RESTART_US, False)
+    except ImportError:  # a board with no IMU has no tracker
+        return None
 
     def swing() -> None:
         for rate in rates:
-            update(10_000, 0.7, 9.7, 0.3, 11.0, -7.0, rate, None)
+            reading[imu.RATE_Z] = rate
+            if tracker.track(motion, reading, 10_000):
+                tracker.correct(motion, reading, False)
 
     return _took_us(ticks_us, swing) / _ANGLE_STEPS
 

@@ -1,0 +1,91 @@
+"""The controllers' state machines, as tables. The safety proof and the docs' diagrams read these very tables.
+
+A table's rows are `(state, conditions required, conditions forbidden, next state)`. The first row that fits
+is taken, so the safety transitions come first. State 0 is the safe one.
+"""
+
+from surefoot._kernel.words import const, ptr32, slots
+
+# Conditions, one bit each.
+FAULT = const(1)  # a sensor is faulty, silent or implausible, or samples were missed
+TIMEOUT = const(2)  # the state has lasted too long
+FULL_LOAD = const(4)  # the leg carries the wearer
+CONTACT = const(8)  # the foot bears on the ground
+UNLOADED = const(16)  # the foot has left the ground, after a real stance
+PUSH_OFF = const(32)  # the wearer has rolled over the toe, and the load is leaving
+FLEXING = const(64)
+EXTENDING = const(128)
+DESCENDING = const(256)  # stairs or a slope, going down
+AIRBORNE = const(512)
+LIFT_WANTED = const(1024)  # toe lift is on, and midswing is still to come
+
+STANCE_FLEXION = const(0)
+STANCE_EXTENSION = const(1)
+PRESWING = const(2)
+SWING_FLEXION = const(3)
+SWING_EXTENSION = const(4)
+
+HOLDING = const(0)
+LIFTING = const(1)
+ADJUSTING = const(2)
+
+TABLE = const(32)  # where a joint's slots hold its table, which ends at a state of -1
+
+
+def knee_table() -> "tuple[tuple[int, int, int, int], ...]":
+    """Sigurthorsson 2009, table 4. The load cells or the IMU supply the conditions."""
+    return (
+        (STANCE_FLEXION, UNLOADED, FAULT | FULL_LOAD | CONTACT, SWING_FLEXION),
+        (STANCE_FLEXION, PUSH_OFF, FAULT | FULL_LOAD | DESCENDING, PRESWING),
+        (STANCE_FLEXION, EXTENDING, FAULT, STANCE_EXTENSION),
+        (STANCE_EXTENSION, FAULT, 0, STANCE_FLEXION),
+        (STANCE_EXTENSION, UNLOADED, FAULT | FULL_LOAD | CONTACT, SWING_FLEXION),
+        (STANCE_EXTENSION, PUSH_OFF, FAULT | FULL_LOAD | DESCENDING, PRESWING),
+        (STANCE_EXTENSION, FLEXING, 0, STANCE_FLEXION),
+        (PRESWING, FAULT, 0, STANCE_FLEXION),
+        (PRESWING, FULL_LOAD, 0, STANCE_FLEXION),
+        (PRESWING, TIMEOUT, 0, STANCE_FLEXION),
+        (PRESWING, UNLOADED, FAULT | FULL_LOAD | CONTACT, SWING_FLEXION),
+        (PRESWING, DESCENDING, 0, STANCE_FLEXION),
+        (PRESWING, EXTENDING, 0, STANCE_FLEXION),
+        (SWING_FLEXION, FAULT, 0, STANCE_FLEXION),
+        (SWING_FLEXION, FULL_LOAD, 0, STANCE_FLEXION),
+        (SWING_FLEXION, TIMEOUT, 0, STANCE_FLEXION),
+        (SWING_FLEXION, CONTACT, 0, STANCE_FLEXION),
+        (SWING_FLEXION, EXTENDING, 0, SWING_EXTENSION),
+        (SWING_EXTENSION, FAULT, 0, STANCE_FLEXION),
+        (SWING_EXTENSION, FULL_LOAD, 0, STANCE_FLEXION),
+        (SWING_EXTENSION, TIMEOUT, 0, STANCE_FLEXION),
+        (SWING_EXTENSION, CONTACT, 0, STANCE_FLEXION),
+    )
+
+
+def ankle_table() -> "tuple[tuple[int, int, int, int], ...]":
+    return (
+        (HOLDING, AIRBORNE | LIFT_WANTED, FAULT | TIMEOUT, LIFTING),
+        (HOLDING, AIRBORNE, FAULT | TIMEOUT, ADJUSTING),
+        (LIFTING, 0, AIRBORNE, HOLDING),
+        (LIFTING, FAULT, 0, HOLDING),
+        (LIFTING, TIMEOUT, 0, HOLDING),
+        (LIFTING, 0, LIFT_WANTED, ADJUSTING),
+        (ADJUSTING, 0, AIRBORNE, HOLDING),
+        (ADJUSTING, FAULT, 0, HOLDING),
+        (ADJUSTING, TIMEOUT, 0, HOLDING),
+    )
+
+
+def joint_slots(table: "tuple[tuple[int, int, int, int], ...]") -> "ptr32":
+    joint = slots(TABLE + 4 * len(table) + 1)
+    for at in range(4 * len(table)):
+        joint[TABLE + at] = table[at >> 2][at & 3]
+    joint[-1] = -1
+    return joint
+
+
+def next_state(joint: ptr32, state: int, conditions: int) -> int:
+    at = TABLE
+    while joint[at] >= 0:
+        if joint[at] == state and (conditions & (joint[at + 1] | joint[at + 2])) == joint[at + 1]:
+            return joint[at + 3]
+        at += 4
+    return state

@@ -1,0 +1,294 @@
+"""The one tracker of motion: a Kalman filter that follows gravity and velocity in the shank's own axes.
+
+In walking the accelerometer never reads gravity alone, not even in stance. So it is integrated instead, and
+checked against what is known: when the leg is quiet, the ankle is at rest. Velocity left over then comes from
+an error in gravity's direction, and an error that keeps returning comes from a drift of the gyro.
+"""
+
+from surefoot._kernel.fixed import LARGEST, ONE, ratio, times
+from surefoot._kernel.imu import ACC_X, ACC_Y, ACC_Z, OFFSET, RATE_X
+from surefoot._kernel.words import clamp, const, inline, least, most, ptr32, viper
+
+GRAVITY = const(0)  # three, as the accelerometer feels it, in 2^-16 m/s2
+VELOCITY = const(3)  # three, in 2^-16 m/s; gravity's share is taken out at each correction
+DRIFT = const(6)  # three: what the calibration's offset leaves in the rates, in 1/256 counts
+_TURN = const(9)  # three: this step's, in 2^-16 rad; then the velocity's errors
+_LEFT_OVER = const(12)  # three: what rounding has kept out of the turns so far, and then out of the time
+# All three axes share one covariance of velocity (m/s), gravity (m/s2) and the drift of gravity (m/s3).
+_VV = const(16)
+_VG = const(17)
+_VD = const(18)
+_GG = const(19)
+_GD = const(20)
+_DD = const(21)
+_SINCE_US = const(22)  # the last correction
+_UNREST = const(23)  # in 1/256 (rad/s)2
+_WAIT_US = const(24)  # before trust can return
+DOUBT = const(25)  # why the angle is not trusted, or 0
+STEP_US = const(26)  # the last; -1 before the first reading
+UNPROVEN = const(27)  # until some movement has borne out the axes and the gyro's scale
+SUSPECT = const(28)  # while the gyro seems to be at the wrong scale
+FAULTED = const(29)  # set for each reading of a faulty sensor
+_DRIFT_IN_DOUBT = const(30)  # the variance that a surprise adds
+TRACKER_SLOTS = const(31)
+
+NOT_READY = const(1)  # the doubts
+CLIPPING = const(2)
+_SENSOR_FAULT = const(3)
+_DISAGREEING = const(4)
+_RECOVERING = const(5)
+UNCALIBRATED = const(6)
+_IN_MOTION = const(7)
+_NEVER_QUIET = const(8)
+_AFTER_GAP = const(9)
+
+# Gravity, and how far from it a calibrated accelerometer may read, in 1/256 m/s2.
+TRUE_GRAVITY = const(2511)
+GRAVITY_SLACK = const(333)  # 1.3 m/s2
+LARGEST_DRIFT = const(1 << 19)  # 128 deg/s
+_LARGEST_GRAVITY = const(24 << 16)
+_LARGEST_VELOCITY = const(15 << 16)
+_LARGEST_TURN = const(24_000)  # 1300 deg/s, in the longest step
+
+_CORRECT_EVERY_US = const(75_000)  # only the integration has to keep up with the readings
+_LONGEST_STEP_US = const(16_000)
+_GAP_US = const(45_000)
+RESTART_US = const(250_000)
+_SECOND_US = const(1_000_000)
+
+# Variances, in thousandths.
+_MILLI = const(16_777)
+_AT_REST = const(15_099)  # (0.03 m/s)2
+_DRIFT_UNKNOWN = const(40 * _MILLI)  # about 1 deg/s
+_DRIFT_UNSEEN = const(500 * _MILLI)  # about 4 deg/s: at power-up, and when the angle turns out to be well off
+_TRUSTED = const(490 * _MILLI)  # 4 deg
+_JUMP = const(360 * _MILLI)  # one correction of 3.5 deg shows that the angle was well off
+_SURPRISE = const(36)  # times the expected variance
+_QUIET = const(26)  # of unrest: 0.1 (rad/s)2
+_PLANAR_QUIET = const(256)  # with one gyro axis, only a quiet leg shows what a turn has done to the angle
+_WILDEST = const(90_000)
+
+
+@viper
+def track(tracker: ptr32, imu: ptr32, dt_us: int) -> int:
+    """Integrates a reading that follows on the last. Returns whether `correct` is due."""
+    tracker[STEP_US] = dt_us
+    tracker[_SINCE_US] += dt_us
+    while dt_us > _LONGEST_STEP_US:
+        step_us = least(dt_us >> 1, _LONGEST_STEP_US)
+        _integrate(tracker, imu, step_us)
+        dt_us -= step_us
+    _integrate(tracker, imu, dt_us)
+    return 1 if tracker[_SINCE_US] >= _CORRECT_EVERY_US else 0
+
+
+@viper
+def _integrate(tracker: ptr32, imu: ptr32, dt_us: int) -> None:
+    scale = dt_us * 4798 + tracker[_LEFT_OVER + 3]  # from 1/256 deg/s to 2^-30 rad, with 16 bits of fraction
+    tracker[_LEFT_OVER + 3] = scale & 0xFFFF
+    scale >>= 16
+    for axis in range(3):
+        turn = ((imu[RATE_X + axis] << 4) - ((imu[OFFSET + axis] + tracker[DRIFT + axis]) >> 4)) * scale
+        turn += tracker[_LEFT_OVER + axis]
+        tracker[_LEFT_OVER + axis] = turn & 0x3FFF
+        turn >>= 14
+        tracker[_TURN + axis] = _LARGEST_TURN if turn > _LARGEST_TURN else most(turn, 0 - _LARGEST_TURN)
+    rx = tracker[_TURN]
+    ry = tracker[_TURN + 1]
+    rz = tracker[_TURN + 2]
+    # A vector fixed in the world turns by its cross product with r. Updating the components in turn keeps
+    # its length, and doing so symmetrically is exact to second order, which only gravity needs.
+    x = tracker[GRAVITY]
+    y = tracker[GRAVITY + 1]
+    z = tracker[GRAVITY + 2]
+    x += ((y >> 7) * rz - (z >> 7) * ry + 512) >> 10
+    z += ((x >> 7) * ry - (y >> 7) * rx + 512) >> 10
+    y += ((z >> 7) * rx - (x >> 7) * rz + 256) >> 9
+    z += ((x >> 7) * ry - (y >> 7) * rx + 512) >> 10
+    tracker[GRAVITY] = x + (((y >> 7) * rz - (z >> 7) * ry + 512) >> 10)
+    tracker[GRAVITY + 1] = y
+    tracker[GRAVITY + 2] = z
+    scale = (dt_us * 34_360 + 0x8000) >> 16  # from counts to 2^-26 m/s
+    y = tracker[VELOCITY + 1]
+    z = tracker[VELOCITY + 2]
+    x = tracker[VELOCITY] + (((y >> 10) * rz - (z >> 10) * ry) >> 6) + (imu[ACC_X] * scale >> 10)
+    z += (((x >> 10) * ry - (y >> 10) * rx) >> 6) + (imu[ACC_Z] * scale >> 10)
+    tracker[VELOCITY + 1] = y + (((z >> 10) * rx - (x >> 10) * rz) >> 6) + (imu[ACC_Y] * scale >> 10)
+    tracker[VELOCITY] = x
+    tracker[VELOCITY + 2] = z
+
+
+def correct(tracker: ptr32, imu: ptr32, planar: bool) -> None:
+    """`planar` is for an IMU with one gyro axis, which cannot tell a turn from a tilt."""
+    elapsed = (tracker[_SINCE_US] * 2147) >> 7  # in seconds, with 24 bits of fraction
+    gx, gy, gz = _rate(imu, 0), _rate(imu, 1), _rate(imu, 2)
+    # In 1/256 (rad/s)2. Twisting hardly moves the sensor.
+    spin = least((((gx * gx + (gy * gy >> 4) * 5 + gz * gz) >> 8) * 1278) >> 10, _WILDEST)
+    motion = least(spin + _own_acceleration(tracker, imu, elapsed) // 80, _WILDEST)
+    _grow_covariance(tracker, elapsed, motion, (spin + 256) * (3277 if planar else 66))
+    # A shank that turns forward is in the air, and one that has just moved fast has not stopped yet.
+    tracker[_UNREST] = least(motion + (6 * spin if gz > 0 else 0) + (tracker[_UNREST] * 77 >> 8), _WILDEST)
+    # At rest, a sensor 15 cm above the ankle moves on an arc.
+    tracker[_TURN] = clamp(-43 * gz - tracker[VELOCITY], _LARGEST_VELOCITY)
+    tracker[_TURN + 1] = -tracker[VELOCITY + 1]
+    tracker[_TURN + 2] = clamp(43 * gx - tracker[VELOCITY + 2], _LARGEST_VELOCITY)
+    _share_out_errors(tracker)
+    _judge(tracker, planar)
+    tracker[_SINCE_US] = 0
+
+
+def _rate(imu: ptr32, axis: int) -> int:
+    """In 1/4 deg/s."""
+    return clamp((imu[RATE_X + axis] - (imu[OFFSET + axis] >> 8)) >> 2, 8000)
+
+
+@viper
+def _own_acceleration(tracker: ptr32, imu: ptr32, elapsed: int) -> int:
+    """Takes gravity's share out of the velocity. Returns the square of the rest, in 2^-10 (m/s2)2."""
+    squared = 0
+    for axis in range(3):
+        gravity = tracker[GRAVITY + axis]
+        own = (imu[axis] - (gravity >> 9)) >> 2
+        squared += own * own
+        velocity = tracker[VELOCITY + axis] - int(times(gravity, elapsed))
+        tracker[VELOCITY + axis] = int(clamp(velocity, _LARGEST_VELOCITY))
+    return squared
+
+
+def _grow_covariance(tracker: ptr32, t: int, motion: int, gravity_per_s: int) -> None:
+    vg, gg, gd = tracker[_VG], tracker[_GG], tracker[_GD]
+    drift = times(t, tracker[_DD])
+    tracker[_VV] += times(t, times(t, gg) + 655 * (26 + motion)) - 2 * times(t, vg)
+    tracker[_VG] += times(t, tracker[_VD]) - times(t, gg) - times(t, times(t, gd))
+    tracker[_VD] -= times(t, gd)
+    tracker[_GG] += 2 * times(t, gd) + times(t, drift + (gravity_per_s >> 1)) + times(t, gravity_per_s >> 1)
+    tracker[_GD] += drift
+    tracker[_DD] += (t + 50_000) // 100_000  # 1e-5 a second
+    _limit_covariance(tracker)
+
+
+def _limit_covariance(tracker: ptr32) -> None:
+    """Halving all of it keeps it a covariance."""
+    for at in range(_VV, _DD + 1):
+        while not -LARGEST <= tracker[at] <= LARGEST:
+            for other in range(_VV, _DD + 1):
+                tracker[other] >>= 1
+
+
+def _share_out_errors(tracker: ptr32) -> None:
+    """The velocity's error goes in part to velocity, gravity and drift."""
+    unrest = tracker[_UNREST]
+    coarse = 8 if unrest > 4096 else 0  # bits, given up so that a large noise fits
+    unrest >>= coarse >> 1
+    noise = (_AT_REST >> coarse) + (unrest * unrest >> 4) * 41
+    spread = least((tracker[_VV] >> coarse) + noise, LARGEST)
+    kept = ratio(noise, spread)
+    to_gravity, to_drift = ratio(tracker[_VG] >> coarse, spread), ratio(tracker[_VD] >> coarse, spread)
+    tracker[_GG] = most(tracker[_GG] - times(to_gravity, tracker[_VG]), 0)
+    tracker[_GD] -= times(to_gravity, tracker[_VD])
+    tracker[_DD] = most(tracker[_DD] - times(to_drift, tracker[_VD]), 0)
+    for at in range(_VV, _GG):
+        tracker[at] = times(kept, tracker[at])
+    squared = _squared(tracker, _TURN)
+    if squared // _SURPRISE > spread >> (8 - coarse):
+        doubt(tracker, _DISAGREEING, _SECOND_US, least(squared, LARGEST >> 8) << 8, ONE)
+        _doubt_drift(tracker, tracker[_DRIFT_IN_DOUBT])
+        to_drift = 0
+    elif (tracker[DOUBT] == 0 or tracker[DOUBT] == _IN_MOTION) and times(
+        times(to_gravity, squared), to_gravity
+    ) > _JUMP >> 8:
+        doubt(tracker, _RECOVERING, 1_200_000, 0, 0)
+        _doubt_drift(tracker, tracker[_DRIFT_IN_DOUBT] - _DRIFT_UNKNOWN)
+    if tracker[FAULTED] or tracker[SUSPECT]:
+        tracker[FAULTED] = to_drift = 0
+        doubt(tracker, _SENSOR_FAULT, _SECOND_US, 100 * _MILLI, 100 * _MILLI)
+    _limit_covariance(tracker)
+    _apply_errors(tracker, ONE - kept, to_gravity, to_drift)
+
+
+@viper
+def _apply_errors(tracker: ptr32, to_velocity: int, to_gravity: int, to_drift: int) -> None:
+    for axis in range(3):
+        second = axis + 1 if axis < 2 else 0
+        third = 3 - axis - second
+        across = (tracker[GRAVITY + second] >> 9) * (tracker[_TURN + third] >> 7)
+        across -= (tracker[GRAVITY + third] >> 9) * (tracker[_TURN + second] >> 7)
+        # The factor is deg per rad, over g squared.
+        drift = tracker[DRIFT + axis] + (int(clamp(times(to_drift, across), ONE >> 1)) * 76 + 1024 >> 11)
+        tracker[DRIFT + axis] = int(clamp(drift, LARGEST_DRIFT))
+    for axis in range(3):
+        error = tracker[_TURN + axis]
+        gravity = tracker[GRAVITY + axis] + int(times(to_gravity, error))
+        tracker[GRAVITY + axis] = int(clamp(gravity, _LARGEST_GRAVITY))
+        tracker[VELOCITY + axis] += int(times(to_velocity, error))
+
+
+@viper
+def _squared(tracker: ptr32, at: int) -> int:
+    """A vector's length squared, with 16 bits of fraction like its own."""
+    x = tracker[at] >> 8
+    y = tracker[at + 1] >> 8
+    z = tracker[at + 2] >> 8
+    return x * x + y * y + z * z
+
+
+def _reads_gravity(tracker: ptr32, slack: int) -> bool:
+    low, high = TRUE_GRAVITY - slack, TRUE_GRAVITY + slack
+    return low * low < _squared(tracker, GRAVITY) < high * high
+
+
+def _judge(tracker: ptr32, planar: bool) -> None:
+    if tracker[_WAIT_US] > 0:  # stillness settles it sooner
+        tracker[_WAIT_US] -= tracker[_SINCE_US] * (4 if tracker[_UNREST] < _QUIET else 1)
+    elif not _reads_gravity(tracker, GRAVITY_SLACK):
+        tracker[DOUBT] = UNCALIBRATED
+    elif (planar or tracker[UNPROVEN] != 0) and tracker[_UNREST] > _PLANAR_QUIET:
+        tracker[DOUBT] = _IN_MOTION
+    elif tracker[_GG] < _TRUSTED:
+        tracker[DOUBT] = 0
+    elif not tracker[DOUBT]:
+        tracker[DOUBT] = _NEVER_QUIET
+
+
+def doubt(tracker: ptr32, reason: int, wait_us: int, velocity: int, gravity: int) -> None:
+    """Withdraws trust for a while, and adds to the variances so that the filter recovers quickly."""
+    tracker[_VV] = least(tracker[_VV] + velocity, LARGEST)
+    tracker[_GG] = least(tracker[_GG] + gravity, LARGEST)
+    tracker[_WAIT_US] = most(tracker[_WAIT_US], wait_us)
+    tracker[DOUBT] = reason
+
+
+def _doubt_drift(tracker: ptr32, variance: int) -> None:
+    tracker[_DD] = least(tracker[_DD] + variance, LARGEST)
+
+
+def note_clipping(tracker: ptr32) -> None:
+    doubt(tracker, CLIPPING, 300_000, 500 * _MILLI, 150 * _MILLI)
+
+
+def bridge(tracker: ptr32, imu: ptr32, dt_us: int, planar: bool) -> int:
+    """Call before `track`, for the first reading or after a gap. Returns the time to integrate over."""
+    first = tracker[STEP_US] < 0
+    if not first and dt_us <= RESTART_US:
+        guess = least(dt_us, 195_000) // 12  # the limb may have done anything meanwhile
+        doubt(tracker, _AFTER_GAP, _SECOND_US, guess * guess, guess * guess)
+        return dt_us
+    for axis in range(3):
+        tracker[GRAVITY + axis] = clamp(imu[axis] << 9, _LARGEST_GRAVITY)
+        tracker[VELOCITY + axis] = 0
+    if not _reads_gravity(tracker, GRAVITY_SLACK * 3 // 2):  # in mid-stride, upright is the better guess
+        for axis in range(3):
+            tracker[GRAVITY + axis] = TRUE_GRAVITY << 8 if axis == 1 else 0
+    for at in range(_VV, _UNREST + 1):
+        tracker[at] = 0
+    doubt(tracker, NOT_READY, 2 * _SECOND_US, 4 * ONE, 15 * ONE)
+    tracker[_DD] = _DRIFT_UNKNOWN
+    if first:  # one gyro axis would take turns for drift
+        tracker[_DRIFT_IN_DOUBT] = _DRIFT_UNKNOWN if planar else _DRIFT_UNSEEN
+        tracker[_DD] += 0 if planar else _DRIFT_UNSEEN
+    return 0
+
+
+@inline
+def needs_bridge(tracker: ptr32, dt_us: int) -> bool:
+    return dt_us > _GAP_US or tracker[STEP_US] < 0

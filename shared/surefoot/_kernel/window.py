@@ -1,0 +1,126 @@
+"""Sums over the IMU's last few seconds, as rows of numbers with the newest first. No term exceeds LIMIT."""
+
+from surefoot._kernel.fixed import QUARTER_TURN, sine
+from surefoot._kernel.history import LIMIT
+from surefoot._kernel.imu import BLOCK_MASK
+from surefoot._kernel.words import clamp, const, least, most, ptr16, ptr32, signed16, size, viper
+
+COUNT = const(0)  # of the terms in use, in each row
+REST = const(1)  # of the last dot product
+TERMS = const(2)  # six: what each function needs besides its arguments, under 2^13 in size
+ROW = const(32)
+ACC = const(8)  # three rows, in the history's counts
+GYRO = const(ACC + 3 * ROW)  # likewise
+AHEAD = const(GYRO + 3 * ROW)
+STEPS = const(AHEAD + ROW)  # 256 times each term's place
+ONES = const(STEPS + ROW)
+ABOVE = const(ONES + ROW)
+RATES = const(ABOVE + ROW)
+ANGLES = const(RATES + ROW)
+QUIET = const(ANGLES + ROW)  # weights up to 256, for the moments in which the leg turns least
+TAPER = const(QUIET + ROW)  # weights up to 64, which fade toward both ends
+SPARE = const(TAPER + ROW)
+WINDOW_SLOTS = const(SPARE + ROW)
+
+
+@viper
+def load(rows: ptr32, blocks: ptr16, newest: int) -> None:
+    """Out of the kernel's ring. The terms are what each channel reads at rest."""
+    count = rows[COUNT]
+    for at in range(count):
+        for channel in range(6):
+            value = signed16(blocks[channel * (BLOCK_MASK + 1) + ((newest - at) & BLOCK_MASK)])
+            rows[ACC + channel * ROW + at] = int(clamp(value - rows[TERMS + channel], LIMIT))
+        rows[STEPS + at] = at << 8
+        rows[ONES + at] = 1
+        value = int(sine((at + at + 1) * QUARTER_TURN // count))
+        rows[TAPER + at] = value * value >> 22
+
+
+@viper
+def spread(rows: ptr32, row: int) -> int:
+    low = high = rows[row]
+    for at in range(row, row + rows[COUNT]):
+        low = least(low, rows[at])
+        high = most(high, rows[at])
+    return high - low
+
+
+@viper
+def dot_product(rows: ptr32, one: int, other: int) -> int:
+    """In units of 1024, with more in the slot REST."""
+    total = rest = 0
+    for at in range(rows[COUNT]):
+        product = rows[one + at] * rows[other + at]
+        total += product >> 10
+        rest += product & 1023
+    rows[REST] = rest
+    return total
+
+
+@viper
+def multiply(rows: ptr32, one: int, other: int) -> None:
+    """Into SPARE, over 256. With no `other`, it takes the sizes of `one`."""
+    for at in range(rows[COUNT]):
+        value = rows[one + at]
+        rows[SPARE + at] = int(clamp(value * rows[other + at] >> 8, LIMIT)) if other else size(value)
+
+
+@viper
+def combine(rows: ptr32, target: int, first: int) -> None:
+    """Three rows in a run, each times its term, over 2^15."""
+    for at in range(rows[COUNT]):
+        total = 1 << 14
+        for term in range(3):
+            total += rows[TERMS + term] * rows[first + term * ROW + at]
+        rows[target + at] = total >> 15
+
+
+@viper
+def integrate(rows: ptr32, target: int, source: int) -> None:
+    """Twice the integral back in time, at the middle of each block."""
+    total = 0
+    for at in range(rows[COUNT]):
+        value = rows[source + at]
+        rows[target + at] = int(clamp(total - value, LIMIT))
+        total -= value + value
+
+
+@viper
+def weigh_quiet(rows: ptr32) -> None:
+    count = rows[COUNT]
+    floor = 0
+    for at in range(count):
+        spin = 0
+        for row in range(GYRO, AHEAD, ROW):
+            spin += (rows[row + at] >> 2) * (rows[row + at] >> 2) >> 4
+        rows[SPARE + at] = least(spin, 1 << 23)
+        floor += spin
+    floor = floor // (12 * count) + 1
+    stillest = 1 << 29
+    for at in range(count):
+        unrest = (
+            floor + rows[SPARE + most(at - 1, 0)] + rows[SPARE + at] + rows[SPARE + least(at + 1, count - 1)]
+        )
+        rows[QUIET + at] = unrest
+        stillest = least(stillest, unrest)
+    for at in range(QUIET, QUIET + count):
+        share = 32 * stillest // rows[at]
+        rows[at] = share * share + 4 >> 2
+
+
+@viper
+def level(rows: ptr32, upright: int) -> None:
+    """Turns AHEAD and ABOVE by the ANGLES. The first term takes those to 256ths of the unit of `sine`."""
+    count = rows[COUNT]
+    for at in range(count):
+        angle = rows[ANGLES + at] - upright
+        if at > 0 and at < count - 1:
+            # Blocks round off the quick turns, in which the leg accelerates most. This puts them back.
+            angle -= (rows[RATES + at - 1] - rows[RATES + at + 1]) // 6
+        angle = angle * rows[TERMS] >> 8
+        s = int(sine(angle))
+        c = int(sine(angle + QUARTER_TURN))
+        ahead = rows[AHEAD + at]
+        rows[AHEAD + at] = c * ahead - s * rows[ABOVE + at] >> 14
+        rows[ABOVE + at] = s * ahead + c * rows[ABOVE + at] >> 14

@@ -1,1 +1,0 @@
-"""How the sensor sits on the leg, and how it moves."""

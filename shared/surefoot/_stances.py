@@ -1,0 +1,180 @@
+"""Two stances and the swing between them: where the ankle went, given that it rests in both."""
+
+from math import atan2, degrees, sqrt
+
+from surefoot._sample import CLOCK_MASK, const
+from surefoot._vectors import ZERO, cross, dot, plus, rate, unit
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from surefoot._history import History
+    from surefoot._marks import Marks
+    from surefoot._vectors import Vector
+
+# A stance is read at six knots, from when the foot is flat until the heel has begun to rise.
+KNOTS = const(6)
+FLAT = const(4)  # the last knot before the heel moves
+_FIRST = const(0.2)  # shares of the stance
+_LAST = const(0.7)
+_SPARE_ROWS = const(48)  # the oldest are overwritten while the work goes on
+
+
+def knot_rows(history: "History", marks: "Marks") -> "list[int]":
+    """The rows of both stances' knots, or none if too little of either is in the history."""
+    times_us, strike_us = history.times_us, marks.strike_us
+
+    def from_strike(time_us: int) -> int:
+        return ((time_us - strike_us + (1 << 28)) & CLOCK_MASK) - (1 << 28)
+
+    lift_us = from_strike(marks.lift_us)
+    # A stance that is part of standing has no length of its own, so it borrows the other's.
+    before_us = (marks.lift_us - marks.last_strike_us) & CLOCK_MASK if marks.last_strike_us >= 0 else 0
+    after_us = 0 if marks.stood else from_strike(marks.end_us)
+    longest_us = -3 * lift_us
+    before_us = min(before_us or after_us or -2 * lift_us, longest_us)
+    after_us = min(after_us or before_us, longest_us)
+    newest = history.newest()
+    count = min(history.count(), history.mask - _SPARE_ROWS)
+    oldest_us = from_strike(times_us[(newest - count + 1) & history.mask])
+    newest_us = from_strike(times_us[newest])
+    half_row_us = (newest_us - oldest_us) // (2 * count)  # to get the nearest row
+    rows = []
+    for start_us, stance_us in (lift_us - before_us, before_us), (0, after_us):
+        first_us = max(start_us + int(_FIRST * stance_us) + half_row_us, oldest_us)
+        last_us = min(start_us + int(_LAST * stance_us) + half_row_us, newest_us)
+        first = history.row_at(strike_us + first_us)
+        span = (history.row_at(strike_us + last_us) - first) & history.mask
+        if 4 * (last_us - first_us) < stance_us or span < KNOTS - 1:
+            return []
+        rows += [(first + (knot * span + 2) // (KNOTS - 1)) & history.mask for knot in range(KNOTS)]
+    return rows
+
+
+class Stance:
+    """The sensor's poses at one stance's knots, as `reckon` gives them.
+
+    Dead reckoning starts from no velocity and keeps gravity in, so even an ankle at rest seems to move.
+    """
+
+    def __init__(self, poses: "Sequence[Sequence[float]]", lever_m: "Vector") -> None:
+        self.poses = poses
+        self.times_s = [pose[0] for pose in poses]
+        self.place_ankle(lever_m)
+
+    def place_ankle(self, lever_m: "Vector") -> None:
+        x, y, z = lever_m
+        self.ankle = [
+            (
+                p[1] - x * p[4] - y * p[7] - z * p[10],
+                p[2] - x * p[5] - y * p[8] - z * p[11],
+                p[3] - x * p[6] - y * p[9] - z * p[12],
+            )
+            for p in self.poses
+        ]
+
+    def middle_s(self, first: int, last: int) -> float:
+        return 0.5 * (self.times_s[first] + self.times_s[last])
+
+    def velocity(self, first: int, last: int) -> "Vector":
+        """The ankle's mean between two knots."""
+        return rate(self.ankle[first], self.ankle[last], self.times_s[last] - self.times_s[first])
+
+    def drift(self, first: int, last: int, gravity: "Vector") -> "Vector":
+        """The same without gravity's part. It is constant while the ankle rests."""
+        return plus(self.velocity(first, last), -self.middle_s(first, last), gravity)
+
+    def gravity(self, first: int) -> "Vector":
+        """As this stance alone shows it, from one knot until the heel moves."""
+        time_s = self.middle_s(2, FLAT) - self.middle_s(first, 2)
+        return rate(self.velocity(first, 2), self.velocity(2, FLAT), time_s)
+
+    def seen(self, knot: int, direction: "Vector") -> "Vector":
+        """A fixed direction, in the sensor's axes at a knot."""
+        p = self.poses[knot]
+        x, y, z = direction
+        return (
+            p[4] * x + p[5] * y + p[6] * z,
+            p[7] * x + p[8] * y + p[9] * z,
+            p[10] * x + p[11] * y + p[12] * z,
+        )
+
+    def forward(self, up: "Vector") -> "Vector":
+        return unit(cross(up, self.poses[2][10:]))
+
+    def tipping(self, first: int, last: int) -> float:
+        """How fast the sensor tips forward between two knots, in rad/s."""
+        a, b = self.poses[first], self.poses[last]
+        return (a[7] * b[4] + a[8] * b[5] + a[9] * b[6]) / (a[0] - b[0])
+
+    def unrest(self, gravity: "Vector") -> float:
+        """The variance of the ankle's velocity while the foot is flat."""
+        mean = self.drift(0, FLAT, gravity)
+        total = 0.0
+        for knot in range(FLAT):
+            stray = plus(self.drift(knot, knot + 1, gravity), -1.0, mean)
+            total += dot(stray, stray)
+        return total / FLAT
+
+
+class Path:
+    """The ankle's way from one stance to the next. `strike_s` is on the clock of their poses."""
+
+    def __init__(
+        self, before: Stance, after: Stance, strike_s: float, aloft: "Sequence[Sequence[float]]" = ()
+    ) -> None:
+        """`aloft` are some poses of the swing."""
+        self.before, self.after, self._strike_s, self._aloft = before, after, strike_s, aloft
+        self.duration_s = after.times_s[1] - before.times_s[1]
+        self._find_gravity()
+
+    def place_ankle(self, lever_m: "Vector") -> None:
+        self.before.place_ankle(lever_m)
+        self.after.place_ankle(lever_m)
+        self._find_gravity()
+
+    def _find_gravity(self) -> None:
+        """The ankle rests in both stances, so all the velocity that it seems to gain is gravity's."""
+        time_s = self.after.middle_s(0, FLAT) - self.before.middle_s(0, FLAT)
+        self.gravity = rate(self.before.velocity(0, FLAT), self.after.velocity(0, FLAT), time_s)
+        self.up = unit(self.gravity)
+
+    def stance_gravity(self, first: int) -> "Vector":
+        """What the stances show by themselves, which no error in the swing or the landing can spoil."""
+        return rate(ZERO, plus(self.before.gravity(first), 1.0, self.after.gravity(first)), 2.0)
+
+    def unrest_mps(self) -> float:
+        return sqrt(0.5 * (self.before.unrest(self.gravity) + self.after.unrest(self.gravity)))
+
+    def moved(self, first: int, last: int, gravity: "Vector") -> "Vector":
+        """For an ankle that rests between these two knots of each stance.
+
+        Where the stances disagree on the drift, the blame goes to the landing, too sharp to sample well.
+        """
+        before, after = self.before, self.after
+        start_s, end_s = before.times_s[1], after.times_s[1]
+        moved = plus(after.ankle[1], -1.0, before.ankle[1])
+        moved = plus(moved, 0.5 * (start_s * start_s - end_s * end_s), gravity)
+        moved = plus(moved, start_s - self._strike_s, before.drift(first, last, gravity))
+        return plus(moved, self._strike_s - end_s, after.drift(first, last, gravity))
+
+    def lift_m(self, lever_m: "Vector") -> float:
+        """How far the ankle rose above the line from stance to stance."""
+        before, gravity, swing = self.before, self.gravity, Stance(self._aloft, lever_m)
+        start_s, drift, whole = before.times_s[1], before.drift(1, 3, gravity), self.moved(1, 3, gravity)
+        above = unit(plus(self.up, -dot(self.up, whole) / (dot(whole, whole) + 1e-9), whole))
+        start_m, speed_mps, pull_mps2 = dot(before.ankle[1], above), dot(drift, above), dot(gravity, above)
+        return max(
+            [
+                dot(ankle, above)
+                - start_m
+                - (at_s - start_s) * (speed_mps + 0.5 * (at_s + start_s) * pull_mps2)
+                for at_s, ankle in zip(swing.times_s, swing.ankle)
+            ]
+        )
+
+    def turn_deg(self) -> float:
+        """How far the leg turned to the left, from stance to stance."""
+        was, now = self.before.forward(self.up), self.after.forward(self.up)
+        return degrees(atan2(dot(cross(was, now), self.up), dot(was, now)))
