@@ -44,7 +44,9 @@ def note_look(stamps: ptr32, left: int, away_us: int) -> int:
     if not left:
         stamps[AWAY_US] = 0
         stamps[QUIET_US] = least(stamps[QUIET_US] + away_us, _LONGEST_US)
-        if stamps[QUIET_US] <= 3 * period_us:
+        if stamps[QUIET_US] <= most(
+            3 * period_us, away_us
+        ):  # at the first look it may only just have started
             return 0
         stamps[ADRIFT] = 1
         return -1
