@@ -44,9 +44,9 @@ class Loop:
         self.outputs = outputs
         self.guard = guard
         self.polled = True  # whether the ticks are its own to run
-        alone = outputs is None and [one.name for one in self.sensors] == ["imu"]  # so nothing waits for it
-        self.tick_us = 4 * TICK_US if alone else TICK_US
-        self._idle_us = max(self.tick_us, 2 * TICK_US)  # between passes, with nothing to send
+        # Whether nothing waits for the readings, so that fewer ticks will do while none is recorded.
+        self.unhurried = outputs is None and [one.name for one in self.sensors] == ["imu"]
+        self.tick_us = TICK_US
         self._board = board
         self._watches = watches
         self._ticks_us: Callable[[], int] = board.ticks_us
@@ -69,7 +69,7 @@ class Loop:
         self.tick.woke = self._ticks_us()
         # A hook may allocate, or use our I2C bus, so no interrupt may call it or break in on it.
         if self.outputs is None or self.outputs.hook is None:
-            self.polled = not self._board.start_ticks(self.tick_us, self.tick.run)
+            self.polled = not self._board.start_ticks(TICK_US, self.tick.run)
         if sys.implementation.name != "cpython":  # where a stride's work is over in a millisecond
             URGENT.append(self._attend_if_due)
 
@@ -77,14 +77,17 @@ class Loop:
         self._board.stop_ticks()
         URGENT.clear()
         self.tick.parts = ()
-        self.guard.close()
+        try:
+            self._catch_up(self.pipeline._core)
+        finally:
+            self.guard.close()
 
     # MicroPython searches its heap for the frame of any call with over eleven values, which can take 0.7 ms.
     # So what runs on every pass is in small functions.
 
     def step(self) -> None:
         wait_us = (self._due - self._ticks_us()) & TICKS_MASK
-        if wait_us <= 2 * self.tick_us:
+        if wait_us <= 4 * TICK_US:
             self._board.sleep_us(wait_us)
         self._attend()
         if self.pipeline._busy or self.tick.error is not None:
@@ -116,7 +119,7 @@ class Loop:
     def _attend_if_due(self) -> None:
         if self._attending or not (self.polled or self.telemetry.busy):  # then nothing waits for it
             return
-        if (self._due - self._ticks_us()) & TICKS_MASK > 2 * self.tick_us:
+        if (self._due - self._ticks_us()) & TICKS_MASK > 4 * TICK_US:
             self._attend()
 
     def _attend(self) -> None:
@@ -135,12 +138,21 @@ class Loop:
     def _plan_next_pass(self, now: int) -> int:
         """Returns the time since the last."""
         away_us, self._attended = (now - self._attended) & TICKS_MASK, now
-        period_us = self.tick_us if self.polled or self.telemetry.busy else self._idle_us
+        period_us = self._set_pace()
         if (now - self._due) & TICKS_MASK < period_us >> 1:  # on time, so the passes keep their beat
             now = self._due
         self._due = (now + period_us) & TICKS_MASK
         self._uncollected_us += away_us if away_us < _RAREST_COLLECTION_US else _RAREST_COLLECTION_US
         return away_us
+
+    def _set_pace(self) -> int:
+        """Of the ticks. Returns that of the passes."""
+        slow = self.unhurried and self.tick.journal is None
+        self.tick_us, self.tick.spared = (
+            4 * TICK_US if slow else TICK_US,
+            3 if slow and not self.polled else 0,
+        )
+        return TICK_US if self.telemetry.busy else self.tick_us if slow or self.polled else 2 * TICK_US
 
     def _check_the_tick(self, away_us: int) -> None:
         """Each half keeps watch over the other, and the watchdog is fed only while both run."""

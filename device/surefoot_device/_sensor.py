@@ -67,8 +67,8 @@ class Sensor:
             units[_SLOT] = core.AXES
         elif self.name in scales:
             slot, zero, factor = scales[self.name]
-            zero = max(-LARGEST, min(zero / self.scale, LARGEST))
-            units[_ZERO] = self.zero + round(zero)
+            zero = max(-LARGEST, min(self.zero + zero / self.scale, LARGEST))  # in counts
+            units[_ZERO] = round(zero)
             units[_FACTOR], units[_SHIFT] = as_factor(self.scale * factor)
             units[_REST] = round(max(-8192, min((round(zero) - zero) * self.scale * factor, 8192)))
             units[_SLOT] = slot

@@ -4,7 +4,7 @@ The readings are evenly spaced, so their ages go down by a steady step. That ste
 until the newest reading is on average as old as it must be: half the time since the last look.
 """
 
-from surefoot._kernel.words import const, least, most, ptr32, size, viper
+from surefoot._kernel.words import clamp, const, least, most, ptr32, size, viper
 
 AGE_US = const(0)  # of the oldest reading that waits, or else of the next to come
 LEFT = const(1)  # readings that wait
@@ -44,9 +44,8 @@ def note_look(stamps: ptr32, left: int, away_us: int) -> int:
     if not left:
         stamps[AWAY_US] = 0
         stamps[QUIET_US] = least(stamps[QUIET_US] + away_us, _LONGEST_US)
-        if stamps[QUIET_US] <= most(
-            3 * period_us, away_us
-        ):  # at the first look it may only just have started
+        # At the first look it may only just have started.
+        if stamps[QUIET_US] <= most(5 * period_us >> 1, away_us):
             return 0
         stamps[ADRIFT] = 1
         return -1
@@ -95,6 +94,7 @@ def _trim(stamps: ptr32, error_us: int) -> None:
         stamps[_PLACED] = 1
         stamps[AGE_US] -= error_us
         return
+    error_us -= clamp(error_us, period_us * (stamps[LEFT] - 1) // readings)  # few looks are rough
     period_us += (error_us + 2 * readings) // (4 * readings)
     if 3 * stamps[NOMINAL_US] < 4 * period_us < 5 * stamps[NOMINAL_US]:
         stamps[_PERIOD_US] = period_us

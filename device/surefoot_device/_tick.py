@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 # Shorter than any chip's period, so that one without a FIFO is read in time. It also drifts against each
 # chip's clock, which shows where between two ticks the readings are made.
-TICK_US = const(9000)
+TICK_US = const(9100)
 STALL_US = const(80_000)  # more than a tick and an ordinary flash erase
 _IDLE_US = const(18_000)  # with the sensors silent, the controllers still hear that time passes
 _FRESH_US = const(10_000)  # nothing is made up for an ADC, while the IMU is catching up
@@ -59,6 +59,7 @@ class Tick:
         self.unattended_us = 0  # the loop sets it back to 0
         self.bus_is_taken = False  # while the loop sets a chip up
         self.woke = 0
+        self.spared = self._to_spare = 0  # how many calls of `run` do nothing, after each that does
         self._ticks_us: Callable[[], int] = board.ticks_us
         self._stack_use: Callable[[], int] = board.stack_use
         self._clocked = [one for one in sensors if one.driver.depth]
@@ -72,8 +73,11 @@ class Tick:
         self._unclocked_age_us = 0
 
     def run(self, _: object = None) -> None:
+        if self._to_spare:
+            self._to_spare -= 1
         # Breaking in on very deep calls, it might run out of stack halfway. The next tick then does its work.
-        if self.parts and self._stack_use() < _DEEPEST_BYTES:
+        elif self.parts and self._stack_use() < _DEEPEST_BYTES:
+            self._to_spare = self.spared
             try:
                 self._run(self.parts)
             except BaseException as error:  # Ctrl-C too may land here

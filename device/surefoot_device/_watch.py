@@ -71,8 +71,6 @@ class Watch:
         self._doubt()
 
     def hear_nothing(self, quiet_us: int) -> None:
-        if quiet_us <= 3 * self._driver.period_us:
-            return
         self._late = not self._driver.silence
         if self._driver.silence:  # it answers but measures nothing, so it has lost its settings
             self.down, self._peers.needy = _SILENT, True

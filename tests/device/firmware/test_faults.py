@@ -120,29 +120,31 @@ def test_a_recording_that_is_frozen_is_frozen_on_the_chip_too():
 
 
 @pytest.mark.parametrize("platform", ["rp2", "esp32"])
-def test_an_unread_port_stalls_the_loop_once_at_most(platform):
+def test_an_unread_port_costs_no_reading(platform):
     def come_back(board):
         board.advance(13)
         board.write(request("send", "events status"))
 
     board = LiveTwin(walk(17), slope_profile(), faults=[f"usb-blocked@{START_S}+8"], platform=platform)
     heard = listen(board, meanwhile=come_back)
-    assert heard.counts == {"usb-blocked": 1, "stall": 1} and heard.decoder.lost
-    assert board.loop.sensors[0].missed <= (33 if platform == "rp2" else 41)  # half a second, less any FIFO
+    assert heard.counts == {"usb-blocked": 1} and heard.decoder.lost
+    assert board.loop.sensors[0].missed() == 0
     assert heard.strides[-1]["slope_trusted"] and heard.strides[-1]["end_s"] > 15
 
 
 def test_a_port_that_is_read_again_while_a_write_waits_needs_no_new_request():
     heard = listen(LiveTwin(walk(8), slope_profile(), faults=[f"usb-blocked@{START_S}+0.5"]))
-    assert heard.counts == {"stall": 1} and heard.readings[-1].time_s > 7.8
+    assert not heard.counts and heard.readings[-1].time_s > 7.8
 
 
 @pytest.mark.parametrize("start_s", [4.3, 4.304, 4.357])
 def test_a_pulled_cable_costs_lines_and_no_time(start_s):
+    listen(plugged := LiveTwin(walk(2), slope_profile()), "")
+    unfed_us = plugged.pico.longest_unfed_us
     board = LiveTwin(walk(11), slope_profile(), faults=[f"usb-suspended@{start_s}+4"])
     heard = listen(board)
     assert heard.counts == {"usb-suspended": 1} and heard.decoder.lost
-    assert board.pico.longest_unfed_us <= 9000 and heard.strides[-1]["end_s"] > 9
+    assert board.pico.longest_unfed_us == unfed_us and heard.strides[-1]["end_s"] > 9
 
 
 @pytest.mark.parametrize("channels", [STRAIN, IMU_CHANNELS])
@@ -150,7 +152,7 @@ def test_halts_of_90_ms_cost_no_reading_and_no_stride(channels):
     def trusted(*faults):
         board = LiveTwin(walk(20, STRAIN + IMU_CHANNELS), slope_profile(channels), faults=faults)
         heard = listen(board, "events status")
-        assert not any(sensor.missed for sensor in board.loop.sensors)
+        assert not any(sensor.missed() for sensor in board.loop.sensors)
         return heard.counts, [row["slope_deg"] for row in heard.strides if row["slope_trusted"]]
 
     (_, calm), (counts, halted) = trusted(), trusted("halts@0.5+19")

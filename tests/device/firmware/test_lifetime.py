@@ -1,6 +1,7 @@
 """Booting, stopping, and staying up for a long time."""
 
 import json
+from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
@@ -14,6 +15,8 @@ from twins import STRAIN, listen, slope_profile, walk, wiring
 
 BRAKE_PIN, FULL = 15, 65535
 BRAKED = wiring(outputs={"brake": {"pin": BRAKE_PIN}})
+FITTED = json.loads((Path(__file__).parents[2] / "fixtures" / "profile-v2.json").read_text())
+KNEE = {"version": 2, "knee": {**FITTED["knee"], "source": "imu"}}
 DAY_US = 86_400_000_000
 
 
@@ -38,6 +41,7 @@ def test_thirty_days_of_uptime_change_nothing():
     board = LiveTwin(recording, slope_profile())
     for _ in range(30 * 288):
         board.pico.clock.uptime_us += DAY_US // 288
+        board.loop.tick.run()
         board.loop.step()
     assert board.loop.telemetry.uptime.seconds in (30 * 86_400 - 1, 30 * 86_400)
     later = results(listen(board))
@@ -45,34 +49,79 @@ def test_thirty_days_of_uptime_change_nothing():
     assert [slope for slope, _, _ in later] == pytest.approx([slope for slope, _, _ in from_boot], abs=0.01)
 
 
-def test_the_joints_are_safe_at_boot_and_when_the_core_fails():
-    board = LiveTwin(walk(8), slope_profile(), wiring=BRAKED)
+def swinging():
+    """A board whose knee has just been freed."""
+    wires = {**BRAKED, "channels": {"knee_deg": {"chip": "adc", "pin": 26, "zero": 9000, "scale": 0.003}}}
+    board = LiveTwin(walk(16, (*IMU_CHANNELS, "knee_deg")), KNEE, wiring=wires)
     assert board.pico.duties[BRAKE_PIN] == FULL
-    board.loop.pipeline.brake = 0.0
-    board.advance(1)
-    assert board.pico.duties[BRAKE_PIN] == 0
-    board.loop.pipeline.update = lambda sample: 1 / 0
+    while board.pico.duties[BRAKE_PIN] > FULL / 2:
+        assert board.time_s < 9
+        board.advance(0.01)
+    return board
+
+
+def break_half(board, half, fail=lambda *arguments: 1 / 0):
+    if half == "stride":
+        board.loop.pipeline._work, board.loop.pipeline._busy = fail, True
+        return
+
+    def fail_once(*arguments):
+        del board.loop.tick._step
+        fail()
+
+    board.loop.tick._step = fail_once
+
+
+@pytest.mark.parametrize("half", ["tick", "stride"])
+def test_the_joints_are_safe_at_boot_and_when_either_half_fails(half):
+    board = swinging()
+    break_half(board, half)
+    board.advance(0.02)
+    assert board.pico.duties[BRAKE_PIN] == FULL
     heard = listen(board)
-    assert board.pico.duties[BRAKE_PIN] == FULL
     assert heard.counts == {"software-error": 1} and "ZeroDivisionError" in heard.faults[0].detail
     assert heard.strides[-1]["slope_trusted"]
 
 
+def test_while_the_strides_half_hangs_the_knee_comes_to_hold_and_the_watchdog_goes_unfed():
+    board, duties = swinging(), []
+    for _ in range(400):
+        board.pico.clock.sleep_us(10_000)
+        duties.append(board.pico.duties[BRAKE_PIN])
+    assert set(duties[102:]) == {FULL} and duties[0] < FULL
+    board.advance(0.1)
+    assert board.pico.longest_unfed_us >= 4e6 and "stall" in board.loop.telemetry.faults
+
+
+def test_when_the_ticks_stop_the_loop_brakes_and_lets_the_watchdog_bite():
+    board = swinging()
+    board.loop._board.stop_ticks()
+    board.advance(0.12)
+    assert board.pico.duties[BRAKE_PIN] == FULL and board.loop.telemetry.faults == {"stall": 1}
+    board.advance(1)
+    board.loop.guard.feed()
+    assert board.pico.longest_unfed_us > 1e6
+
+
 def test_after_a_stall_the_brake_goes_on_before_the_readings_that_waited_are_looked_at():
-    board = LiveTwin(walk(3), wiring=BRAKED, faults=["stall@1+0.2"])
-    board.loop.pipeline.brake = 0.0
-    board.advance(1.1)
-    seen = []
-    board.loop.pipeline.update = lambda sample: seen.append((board.pico.duties[BRAKE_PIN], sample.faults))
-    board.advance(0.2)
-    assert seen[0] == (0, 0) and (FULL, KNEE_ANGLE | KNEE_LOAD) in seen
+    board, seen = swinging(), []
+    step = board.loop.tick._step
+
+    def spy(parts, taken):
+        seen.append((board.pico.duties[BRAKE_PIN], board.loop._watches.faults, taken))
+        step(parts, taken)
+
+    board.loop.tick._step = spy
+    board.pico.clock.uptime_us += 200_000
+    board.advance(0.05)
+    assert seen[0] == (FULL, KNEE_ANGLE | KNEE_LOAD, 0) and {duty for duty, _, _ in seen} == {FULL}
 
 
 def test_the_watchdog_rests_while_the_profile_loads_again(monkeypatch):
     board = LiveTwin(walk(3), wiring=BRAKED)
     watched = []
     monkeypatch.setattr(_store, "load_profile", lambda root: watched.append(board.pico.watchdog_running))
-    board.loop.pipeline.update = lambda sample: 1 / 0
+    break_half(board, "stride")
     board.advance(1)
     assert watched == [False]
     assert board.pico.watchdog_running
@@ -84,9 +133,9 @@ def test_with_no_memory_for_the_profile_a_second_error_stops_the_firmware(monkey
 
     board = LiveTwin(walk(3), wiring=BRAKED)
     monkeypatch.setattr(_store, "load_profile", fail)
-    board.loop.pipeline.update = fail
+    break_half(board, "stride", fail)
     board.advance(0.5)
-    board.loop.pipeline.update = fail
+    break_half(board, "stride", fail)
     with pytest.raises(MemoryError):
         board.advance(0.5)
     assert board.pico.duties[BRAKE_PIN] == FULL and board.loop.telemetry.faults == {"software-error": 2}

@@ -63,18 +63,18 @@ def test_stamps_follow_the_chips_own_clocks_though_the_loop_is_busy(error, work_
     board = LiveTwin(signals(7, strain=lambda t: 1e6 * t, acc_x_mps2=lambda t: 20 * t))
     (hx711,), (imu,) = board.pico.rig.hx711s.values(), board.pico.rig.bus.chips.values()
     hx711._period_us, imu.clock_error = round(12_500 * (1 + error)), -error / 4
-    update = board.loop.pipeline.update
+    step = board.loop.tick._step
 
-    def slow_update(sample):
-        board.pico.clock.sleep_us(work_us if sample.gyro_z_dps is not None else work_us // 4)
-        return update(sample)
+    def slow_step(parts, taken):
+        board.pico.clock.sleep_us(work_us if taken & board.loop.sensors[-1].bit else work_us // 4)
+        step(parts, taken)
 
-    board.loop.pipeline.update = slow_update
+    board.loop.tick._step = slow_step
     heard = listen(board)
     for name, per_s in (("strain", 1e6), ("acc_x_mps2", 20)):
         time_s, values = heard.channel(name)[:, 320:-3]  # a clock this far off takes 3 s to learn
         assert np.abs(time_s - values / per_s).max() < 0.002
-    assert hx711.words_missed == imu.readings_missed == sum(one.missed for one in board.loop.sensors) == 0
+    assert hx711.words_missed == imu.readings_missed == sum(one.missed() for one in board.loop.sensors) == 0
     assert set(heard.counts) <= {"imu-mounting"}  # no leg moves so
 
 

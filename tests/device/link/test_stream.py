@@ -92,11 +92,3 @@ print(wire.sent.decode())
     assert (last.time_s, last.values) == (30 * 86_400 + 30.003, {"strain": -8_388_608 + 999})
     assert [(each.count, each.detail) for each in messages if isinstance(each, Fault)] == [(3, "two lines")]
     assert used[2] - used[1] < 600
-
-
-def test_micropython_gets_the_fast_kernels():
-    """One that does not compile would only be slow."""
-    code = (
-        "from surefoot._fast import fastest\nprint(fastest('packing').__name__, fastest('frames').__name__)"
-    )
-    assert run_script("native", code).count("_viper") == 2

@@ -95,7 +95,8 @@ def test_the_servo_moves_a_walkers_ankle_and_so_its_strain():
     walker = Walker([Leg(4)])
     level = walker.recording()
     board = LiveTwin(walker, wiring=wiring(outputs={"ankle": {"pin": 14, "us_per_deg": -20}}))
-    board.loop.pipeline.ankle_deg = 5.0
+    write = board.loop.outputs.write
+    board.loop.outputs.write = lambda ankle, brake: write(5_000_000, brake)
     time_s, strain = listen(board).channel("strain")[:, 20:]
     assert walker.ankle_deg == pytest.approx(5, abs=0.02)
     for recording, matches in ((walker.recording(), True), (level, False)):
@@ -127,7 +128,7 @@ class TestCommand:
     def test_rows_go_to_standard_output_and_faults_to_standard_error(self, cli):
         done = cli("twin", "walk.csv", "--profile", "profile.json", "--fault", "stall@4+0.3")
         rows = list(csv.DictReader(io.StringIO(done.out)))
-        assert done.code == 0 and "stall once, at 3.99 s" in done.err
+        assert done.code == 0 and "stall once, at 3.97 s" in done.err
         assert [row["reason"] for row in rows if row["slope_trusted"] == "0"] == ["gap"]
 
     def test_the_help_lists_every_fault(self, cli):
