@@ -34,7 +34,7 @@ _STILL_BLOCKS = const(9)
 _STILL_RANGE = const((45, 80))  # in counts: 0.35 m/s2 and 5 deg/s
 _CALM_MPS2 = const(0.3)
 _SHAKEN_MPS2 = const(1.5)
-_PER_MPS2 = const(PER_MPS2 // 8)  # along an axis
+_PER_MPS2 = const(16)  # along an axis
 
 
 class Window:

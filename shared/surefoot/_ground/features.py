@@ -22,7 +22,7 @@ _LEAD_IN = const((18, 13, 8, 4, 1, 0))
 EARLY_UPRIGHT = const(15)  # how many features come before those in the sensor's own axes
 FINAL_UPRIGHT = const(31)
 _CM_PER_TICK2 = (TICK_US / 1e6) ** 2
-_HALF_TURN_PER_DPS = const(256 * QUARTER_TURN * (TICK_US // 1000) // 180_000)  # in a tick, times 256
+_HALF_TURN_PER_DPS = 256 * QUARTER_TURN * (TICK_US // 1000) // 180_000  # in a tick, times 256
 
 
 def describe(swing: "Swing", sensor_axes: bool, angle_rad: "float | None" = None) -> "list[int]":

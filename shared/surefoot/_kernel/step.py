@@ -111,6 +111,8 @@ def _take_imu(parts: "Parts", shared: ptr32) -> None:
     """The reading is checked, turned into body axes, tracked, kept, and shown to the gait."""
     reading, checks, motion = parts[CALIBRATED], parts[HEALTH], parts[TRACKER]
     phases, now_us = parts[IMU_GAIT], shared[core.NOW_US]
+    if tracker.is_due(motion):  # by the last reading
+        tracker.correct(motion, reading, _is_planar(shared))
     if reading[imu.CHANGES]:
         _recalibrate(reading, motion, phases, now_us)
     step_us = dt_us = between(phases[gait.NOW_US], now_us)
@@ -127,8 +129,7 @@ def _take_imu(parts: "Parts", shared: ptr32) -> None:
             reading[imu.SOUND_BLOCKS] = -1
     if tracker.needs_bridge(motion, step_us):
         step_us = tracker.bridge(motion, reading, step_us, _is_planar(shared))
-    if tracker.track(motion, reading, step_us):
-        tracker.correct(motion, reading, _is_planar(shared))
+    tracker.track(motion, reading, step_us)
     history.keep(parts[IMU_HISTORY], parts[IMU_TIMES], parts[IMU_VALUES], parts[IMU_FLAWS], now_us, reading)
     imu.add_to_block(reading, parts[BLOCKS], shared, dt_us, checks[health.STUCK_AXIS])
     if shared[core.PARTS] & core.HAS_PAPER_PHASES:

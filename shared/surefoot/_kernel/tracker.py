@@ -70,8 +70,8 @@ _WILDEST = const(90_000)
 
 
 @viper
-def track(tracker: ptr32, imu: ptr32, dt_us: int) -> int:
-    """Integrates a reading that follows on the last. Returns whether `correct` is due."""
+def track(tracker: ptr32, imu: ptr32, dt_us: int) -> None:
+    """Integrates a reading that follows on the last."""
     tracker[STEP_US] = dt_us
     tracker[_SINCE_US] += dt_us
     while dt_us > _LONGEST_STEP_US:
@@ -79,7 +79,12 @@ def track(tracker: ptr32, imu: ptr32, dt_us: int) -> int:
         _integrate(tracker, imu, step_us)
         dt_us -= step_us
     _integrate(tracker, imu, dt_us)
-    return 1 if tracker[_SINCE_US] >= _CORRECT_EVERY_US else 0
+
+
+@inline
+def is_due(tracker: ptr32) -> bool:
+    """For `correct`."""
+    return tracker[_SINCE_US] >= _CORRECT_EVERY_US
 
 
 @viper

@@ -29,9 +29,9 @@ BYTECODE, ARMV6M, XTENSAWIN, RV32IMC = 0, 4, 10, 11
     ],
 )
 def test_machine_code_goes_to_a_known_processor(tmp_path, mpy_format, plain, processor):
-    (tmp_path / "fast.py").write_text("from words import viper\n@viper\ndef f(x: int) -> int:\n return x")
-    built = build({"fast": tmp_path / "fast.py"}, ["fast"], mpy_format, plain=plain)
-    assert built["fast.mpy"][2] >> 2 & 15 == processor
+    (tmp_path / "fast.py").write_text("from surefoot._kernel.fixed import times")
+    built = build(modules() | {"fast": tmp_path / "fast.py"}, ["fast"], mpy_format, plain=plain)
+    assert max(data[2] >> 2 & 15 for data in built.values()) == processor
 
 
 @pytest.mark.parametrize("mpy_format", [PICO, ESP32, ESP32_C3])

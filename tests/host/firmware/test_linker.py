@@ -146,7 +146,7 @@ def test_modules_that_are_certain_to_be_loaded_are_joined():
 def test_a_kernel_gives_the_same_as_machine_code_and_as_bytecode(tmp_path, plain):
     installed(KERNEL, tmp_path, plain=plain)
     assert run_script("native", "import box\nprint(box.run())", imports=[tmp_path]) == "[39, -20, 7]\n"
-    text = link(KERNEL, ["box"], processor=None if plain else "armv6m").texts["box"]
+    text = link(KERNEL, ["box"], processor=None if plain else "xtensawin").texts["box"]
     assert text.count("def ") == 3
     assert [word in text for word in ("@micropython.viper", "ptr32", "int(")] == [not plain] * 3
 

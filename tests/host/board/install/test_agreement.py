@@ -1,34 +1,27 @@
 """Real recordings, fitted here and flashed by mpremote, give the laptop's slopes on real MicroPython."""
 
+import json
+from dataclasses import replace
+
 import pytest
 
 import walks
 from replays import SCRIPT, parse_results, samples_text
 from runtimes import run_script
-from served_boards import NativeBoard, emulated_pico
+from served_boards import emulated_pico
+from surefoot_device._presets import preset
 from surefoot_host import flash, replay
+from surefoot_host._base.profiles import board_sections
 from surefoot_host._board.ports.repl import open_repl
+from surefoot_host._firmware.selection import firmware_files
 
-WITHOUT_VIPER = "import surefoot._fast\nsurefoot._fast.KINDS = ('plain',)\n"
-SHOW_BACK_END = "\nfrom surefoot._fast import fastest\nprint(fastest('shape').__name__)"
-HAS_ULAB = "import sys\nsys.modules['ulab'] = sys"
+SHOW_BACK_END = "\nimport sys\nprint(any('ulab' in name for name in sys.modules))"
 
 
 @pytest.fixture(scope="module")
 def new_walks():
     """On slopes and at a rate that the fit has not seen."""
     return [walks.walk(slope_deg, 18, seed=7, rate_hz=50) for slope_deg in (-3, 1, 4)]
-
-
-@pytest.fixture(scope="module")
-def with_ulab(profile, tmp_path_factory):
-    """The WebAssembly build has no REPL, so it runs the files flashed to a native one that claims ulab.
-
-    That one is too small to be given machine code, which WebAssembly could not load.
-    """
-    with NativeBoard(tmp_path_factory.mktemp("ulab"), boot=HAS_ULAB, heap_kb=256) as board:
-        flash(profile, port=board.port, wiring="pico")
-    return board.folder
 
 
 def differences_deg(strides, walk, profile):
@@ -45,20 +38,26 @@ def assert_within(differences, tolerance_deg, label):
     assert max(differences) <= tolerance_deg
 
 
-@pytest.mark.parametrize(
-    ("runtime", "prelude", "back_end"),
-    [("native", "", "viper"), ("native", WITHOUT_VIPER, "plain"), ("ulab", "", "ulab")],
-    ids=["viper", "plain", "ulab"],
-)
-def test_flashed_code_gives_the_laptops_slopes(with_ulab, profile, new_walks, runtime, prelude, back_end):
+@pytest.mark.parametrize("back_end", ["viper", "plain", "ulab"])
+def test_flashed_code_gives_the_laptops_slopes(tmp_path, profile, new_walks, back_end):
+    """The WebAssembly build has no REPL, so it gets the files for a native one that claims ulab."""
+    runtime = "ulab" if back_end == "ulab" else "native"
+    mpy_format = int(run_script("native", "import sys; print(sys.implementation._mpy)"))
+    facts = Facts("micropython", "a board", 0, 0, mpy_format=mpy_format, has_ulab=back_end == "ulab")
+    built = firmware_files(facts, preset("pico"), board_sections(profile), plain=back_end == "plain")
+    if back_end == "ulab":  # which cannot load machine code
+        facts = replace(facts, mpy_format=mpy_format & 0x3FF)
+        built = firmware_files(facts, preset("pico"), board_sections(profile))
+    assert any(data[2] >> 2 for data in built.values()) == (back_end == "viper")
+    for path, data in built.items():
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_bytes(data)
     differences = []
     for walk in new_walks:
-        files = {"profile.json": (with_ulab / "profile.json").read_text(), "samples.txt": samples_text(walk)}
-        output = run_script(
-            runtime, prelude + SCRIPT + SHOW_BACK_END, files=files, imports=[with_ulab / "lib"]
-        )
-        results, _, used = output.strip().rpartition("\n")
-        assert used == f"surefoot._fast.shape_{back_end}"
+        files = {"profile.json": json.dumps(board_sections(profile)), "samples.txt": samples_text(walk)}
+        output = run_script(runtime, SCRIPT + SHOW_BACK_END, files=files, imports=[tmp_path])
+        results, _, used_ulab = output.strip().rpartition("\n")
+        assert used_ulab == str(back_end == "ulab")
         differences += differences_deg(parse_results(results).strides, walk, profile)
     assert_within(differences, 0.01, f"{runtime}, {back_end}")
 

@@ -30,7 +30,7 @@ def test_circuitpython_gets_its_own_bytecode_and_its_own_adapter(drive, profile,
     assert result.code == 0
     assert "preset pico-w, without Bluetooth" in result.out and "by this computer" in result.out
     names = {path.name for path in drive.rglob("*")}
-    assert {"on_circuitpython.mpy", "shape_plain.mpy", "shape_ulab.mpy"} <= names
+    assert {"on_circuitpython.mpy", "points.mpy", "points_ulab.mpy"} <= names
     assert {path.read_bytes()[:2] for path in drive.rglob("*.mpy")} == {b"C\x06"}
     assert not [name for name in names if "viper" in name or "micropython" in name]
     assert "surefoot_device" in (drive / "code.py").read_text()

@@ -77,7 +77,7 @@ def test_an_exception_in_the_core_leaves_the_ankle_where_it_is(profile):
     with closing(board):
         board.advance(walker.heel_strikes_s[10] + 0.2 - board.time_s)
         held_deg, broken = walker.ankle_deg, board.loop.pipeline
-        broken.update = lambda sample: 1 / 0
+        broken._work, broken._busy = lambda: 1 / 0, True
         board.advance(0.2)
         assert board.loop.pipeline is not broken
         assert walker.ankle_deg == held_deg > 3

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from surefoot._motion.mounting import Mounting
 
 from strapping import imu, strapped, with_imu
+from surefoot._calibration.calibration import Calibration
 from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
 from surefoot_host._fitting.mounting import fit_mounting, to_body_axes
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings
@@ -40,7 +40,7 @@ def test_the_host_turns_as_the_core_does(walk):
     askew = strapped(walk, ASKEW)
     section = fit_mounting([askew], Settings()).section
     (body,) = to_body_axes([askew], section)
-    assert imu(body)[500, 3:] == pytest.approx(Mounting(section).rotate(*imu(askew)[500, 3:]))
+    assert imu(body)[500, 3:] == pytest.approx(Calibration(section, {}).to_body(imu(askew)[500, 3:]))
 
 
 def test_three_channels_on_the_other_leg_and_upside_down(walk):
