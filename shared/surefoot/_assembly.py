@@ -83,7 +83,7 @@ class Assembly(State):
             from surefoot._sensors.strain import Strain
 
             self._strain = strain = Strain(self._arrays, slope["strain"])
-            self._scales["strain"] = (core.STRAIN_VALUE, strain.origin, strain.per_unit)
+            self._scales["strain"] = (core.STRAIN_VALUE, strain.origin, strain.per_unit * strain.finer)
             analysis.models.append(make_strain_model(slope["strain"], strain))
             analysis.models[0].adds_ankle = ankle_driven
         if "imu" in slope:

@@ -33,7 +33,7 @@ def firmware_files(
     if "surefoot._ground.shape" in modules:
         # ulab is for a board with no machine code, and the kernel's sums are for one that then lacks it.
         has_machine_code = facts.runtime == "micropython" and processor_of(facts.mpy_format)
-        modules |= _reached([_POINTS, _ULAB], {})
+        modules |= _reached([_POINTS, _ULAB], dict.fromkeys(sources.PACKAGES, False))
         if plain or has_machine_code or not facts.has_ulab:
             del modules[_ULAB]
     stages = [name for name, is_used in _used_by_stages(wiring, profile).items() if is_used]

@@ -73,8 +73,8 @@ def normalise(values: ptr32, zero: int, unit: int) -> None:
     for point in range(POINTS):
         value = values[point] - zero
         value = (_LIMIT if value > _LIMIT else most(value, 0 - _LIMIT)) << 13
-        whole = value // unit  # the last two bits come from the remainder
-        values[point] = (whole << 2) + (((value - whole * unit) << 2) + (unit >> 1)) // unit
+        # The last two bits come from the remainder.
+        values[point] = (value // unit << 2) + ((value % unit << 2) + (unit >> 1)) // unit
 
 
 @viper

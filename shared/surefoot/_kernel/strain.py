@@ -25,6 +25,7 @@ from surefoot._kernel.history import GAP, NEXT_FLAW, WORST_FLAW, ZERO_MOVED, spo
 from surefoot._kernel.words import between, clamp, const, least, most, ptr32, size
 
 LOAD = const(65_536)
+PAPER_BITS = const(6)  # more, in the readings of the published method, whose fit magnifies any rounding
 _LOWEST_PEAK = const(55 * LOAD // 100)
 _ZERO_SLACK = const(12 * LOAD // 100)
 _SWING_HIGHEST = const(18 * LOAD // 100)
@@ -33,7 +34,7 @@ _FULL_SCALE = const(8 * LOAD - 16)
 
 # A gauge's slots. The first two are the row for the history: a count, and its sixteenths.
 _COUNT = const(0)
-_SIXTEENTHS = const(1)
+_REST = const(1)
 ORIGIN = const(2)  # what is taken off each value
 ZERO = const(3)  # the level of a swing
 ADAPTIVE = const(4)  # the paper's levels are fixed
@@ -68,6 +69,10 @@ _FROZEN_AT_REST_US = const(2_000_000)
 
 def is_live(gauge: ptr32, gait: ptr32, core: ptr32) -> int:
     """0 for a frozen reading. An unloaded gauge may well be steady, and a force plate reads 0."""
+    gauge[_REST] = 0
+    if not gauge[ADAPTIVE]:
+        gauge[_REST] = core[shared.STRAIN_VALUE] & (1 << PAPER_BITS) - 1
+        core[shared.STRAIN_VALUE] >>= PAPER_BITS
     step = core[shared.STRAIN_VALUE] - gauge[_LAST]
     frozen = 0
     if step:
@@ -126,7 +131,7 @@ def measure(gauge: ptr32, detector: ptr32, ring: ptr32, core: ptr32) -> int:
         _start_again(gauge, detector, ring, core[shared.NOW_US], zero)
         load -= zero
     gauge[_COUNT] = (load + 8) >> 4
-    gauge[_SIXTEENTHS] = load - (gauge[_COUNT] << 4)
+    gauge[_REST] += (load - (gauge[_COUNT] << 4)) << PAPER_BITS
     return load
 
 

@@ -24,6 +24,7 @@ class Strain:
         self.origin: float = section["zero"]
         self.per_unit: float = LOAD / section["push_off"]
         self._adaptive = section["method"] == "default"  # the paper's levels are fixed, and its samples exact
+        self.finer = 1 if self._adaptive else 1 << strain.PAPER_BITS  # than that, it wants its readings
         self._arm, self._release = round(section["arm"] * LOAD), section["release"]
         longest_us = min(int(section["stride_s"][1] * 1e6), _LONGEST_US)
         slot_us = section.get("slot_us", SLOT_US)  # the paper keeps every sample, which is two such slots
@@ -58,7 +59,7 @@ class Strain:
         self._gauge[strain.HAS_ZERO] = 1
 
     def readings(self, rows: range) -> "list[float]":
-        """In the gauge's own units. Only the paper's history has the sixteenths that this takes."""
+        """In the gauge's own units. Only the paper's history has the second column that this takes."""
         values, mask = self.history.values, self.history.mask
-        loads = [FINE * values[2 * (row & mask)] + values[2 * (row & mask) + 1] for row in rows]
+        loads = [FINE * values[2 * (row & mask)] + values[2 * (row & mask) + 1] / self.finer for row in rows]
         return [self.origin + load / self.per_unit for load in loads]

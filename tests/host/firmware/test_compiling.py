@@ -10,6 +10,7 @@ from surefoot_host._board.install.testing import run_module
 from surefoot_host._firmware.building import build
 from surefoot_host._firmware.facts import Facts
 from surefoot_host._firmware.selection import firmware_files, script_files
+from surefoot_host._firmware.sources import all_modules
 
 TESTS = {path.stem: path for path in (REPOSITORY / "tests" / "portable").glob("*.py")}
 PICO, PICO_2, ESP32, ESP32_C3 = 0x1306, 0x1F06, 0x2B06, 0x2F06
@@ -29,8 +30,13 @@ BYTECODE, ARMV6M, XTENSAWIN, RV32IMC = 0, 4, 10, 11
     ],
 )
 def test_machine_code_goes_to_a_known_processor(tmp_path, mpy_format, plain, processor):
-    (tmp_path / "fast.py").write_text("from surefoot._kernel.fixed import times")
-    built = build(modules() | {"fast": tmp_path / "fast.py"}, ["fast"], mpy_format, plain=plain)
+    (tmp_path / "fast.py").write_text("from surefoot._kernel.fixed import times\ndef f(): return times(1, 2)")
+    modules = {
+        f"surefoot.{name}": all_modules()[f"surefoot.{name}"]
+        for name in ("_kernel.fixed", "_kernel.words", "_sample")
+    }
+    modules["fast"] = tmp_path / "fast.py"
+    built = build(modules, ["fast"], mpy_format, plain=plain)
     assert max(data[2] >> 2 & 15 for data in built.values()) == processor
 
 

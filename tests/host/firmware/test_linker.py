@@ -151,6 +151,29 @@ def test_a_kernel_gives_the_same_as_machine_code_and_as_bytecode(tmp_path, plain
     assert [word in text for word in ("@micropython.viper", "ptr32", "int(")] == [not plain] * 3
 
 
+@pytest.mark.parametrize("plain", [False, True])
+def test_an_inlined_function_takes_each_argument_once(tmp_path, plain):
+    kernel = """
+from array import array
+from box.words import inline, ptr32, size, viper
+@inline
+def least(one: int, other: int) -> int:
+    return one if one < other else other
+@viper
+def count(s: ptr32) -> int:
+    s[0] += 1
+    return s[0]
+@viper
+def step(s: ptr32) -> int:
+    return least(int(count(s)), least(9, size(0 - int(count(s)))))
+def run():
+    state = array("i", [0])
+    return step(state), state[0]
+"""
+    installed(KERNEL | {"box.kernel": kernel}, tmp_path, plain=plain)
+    assert run_script("native", "import box\nprint(box.run())", imports=[tmp_path]) == "(1, 2)\n"
+
+
 def test_what_viper_refuses_is_named_by_its_own_line(tmp_path):
     wrong = KERNEL | {"box.kernel": KERNEL["box.kernel"].replace("value >> 1", "value >> run")}
     with pytest.raises(SurefootError, match=r'(?s)"box/kernel.py", line (9|10), .*ViperTypeError'):

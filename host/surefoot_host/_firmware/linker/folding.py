@@ -75,9 +75,24 @@ def _inlined(function: ast.FunctionDef, arguments: list[ast.expr]) -> Any:
     match function.body:
         case [ast.Return(ast.expr() as result)] if len(arguments) == len(function.args.args):
             values = {one.arg: value for one, value in zip(function.args.args, arguments, strict=True)}
-            return rewrite(
-                copy.deepcopy(result), lambda node: copy.deepcopy(values.get(getattr(node, "id", ""))) or node
-            )
+            result = copy.deepcopy(result)
+            depth = sum(len(every(ast.NamedExpr, value)) for value in arguments)
+            for place, (name, value) in enumerate(values.items()):
+                uses = [use for use in every(ast.Name, result) if use.id == name]
+                if len(uses) < 2 or isinstance(value, ast.Name) or _literal(value):
+                    continue
+                # An argument may be costly or change something, so a test keeps it for the branches.
+                match result:
+                    case ast.IfExp(ast.Compare(left, _, [right]) as test) if left in uses or right in uses:
+                        kept = f"local_kept{depth}_{place}"
+                        values[name] = ast.Name(kept, ast.Load())
+                        keeping = ast.NamedExpr(ast.Name(kept, ast.Store()), value)
+                        test.left, test.comparators = (
+                            (keeping, [right]) if left in uses else (left, [keeping])
+                        )
+                    case _ if every(ast.Call, value):
+                        raise ValueError(f"{function.name} is @inline, and would make a call twice")
+            return rewrite(result, lambda node: copy.deepcopy(values.get(getattr(node, "id", ""))) or node)
     raise ValueError(f"{function.name} is @inline, so it must be one `return`, and be given every argument")
 
 

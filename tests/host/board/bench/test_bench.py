@@ -45,14 +45,15 @@ def test_a_board_that_keeps_up_is_measured_and_left_as_it_was(cli, profile, tmp_
     figures = json.loads(done.out)
     assert (figures["keeps_up"], figures["missed_samples"], figures["emulated"]) == (True, 0, False)
     assert 8 <= figures["strides"] <= 10
-    # Each tick looks at the clock five times, once within its sleep. Only a collection's looks are extra.
-    assert figures["cpu_share"] == pytest.approx(400 / 9000, abs=0.002)
-    assert figures["tick_ms"] == 9 and 0 <= figures["worst_tick_ms"] <= 0.6
+    # Each tick looks at the clock eight times, once within its sleep. Only a stride's looks are extra.
+    assert figures["cpu_share"] == pytest.approx(700 / 9100, abs=0.002)
+    assert figures["tick_ms"] == 9.1 and 0 <= figures["worst_tick_ms"] <= 0.6
     assert 40 < figures["ram_kb"] < 200
     stages = {stage["name"]: stage for stage in figures["stages"]}
-    assert stages["slope and terrain"]["bytes_per_call"] > stages["strides from strain"]["bytes_per_call"] > 0
+    assert stages["the stride's half"]["bytes_per_call"] > stages["the tick"]["bytes_per_call"] == 0
+    assert figures["back_end"] == "machine code"
     assert {"slope_speedup", "angle_step_us"} < figures.keys()
-    assert table(figures).startswith("It keeps up, with 96% of the processor to spare.")
+    assert table(figures).startswith("It keeps up, with 92% of the processor to spare.")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Real recordings, fitted here and flashed by mpremote, give the laptop's slopes on real MicroPython."""
 
-import json
 from dataclasses import replace
 
 import pytest
@@ -11,8 +10,9 @@ from runtimes import run_script
 from served_boards import emulated_pico
 from surefoot_device._presets import preset
 from surefoot_host import flash, replay
-from surefoot_host._base.profiles import board_sections
+from surefoot_host._base.profiles import profile_text
 from surefoot_host._board.ports.repl import open_repl
+from surefoot_host._firmware.facts import Facts
 from surefoot_host._firmware.selection import firmware_files
 
 SHOW_BACK_END = "\nimport sys\nprint(any('ulab' in name for name in sys.modules))"
@@ -44,17 +44,17 @@ def test_flashed_code_gives_the_laptops_slopes(tmp_path, profile, new_walks, bac
     runtime = "ulab" if back_end == "ulab" else "native"
     mpy_format = int(run_script("native", "import sys; print(sys.implementation._mpy)"))
     facts = Facts("micropython", "a board", 0, 0, mpy_format=mpy_format, has_ulab=back_end == "ulab")
-    built = firmware_files(facts, preset("pico"), board_sections(profile), plain=back_end == "plain")
+    built = firmware_files(facts, preset("pico"), profile, plain=back_end == "plain")
     if back_end == "ulab":  # which cannot load machine code
         facts = replace(facts, mpy_format=mpy_format & 0x3FF)
-        built = firmware_files(facts, preset("pico"), board_sections(profile))
+        built = firmware_files(facts, preset("pico"), profile)
     assert any(data[2] >> 2 for data in built.values()) == (back_end == "viper")
     for path, data in built.items():
         (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / path).write_bytes(data)
     differences = []
     for walk in new_walks:
-        files = {"profile.json": json.dumps(board_sections(profile)), "samples.txt": samples_text(walk)}
+        files = {"profile.json": profile_text(profile), "samples.txt": samples_text(walk)}
         output = run_script(runtime, SCRIPT + SHOW_BACK_END, files=files, imports=[tmp_path])
         results, _, used_ulab = output.strip().rpartition("\n")
         assert used_ulab == str(back_end == "ulab")

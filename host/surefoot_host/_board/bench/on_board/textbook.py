@@ -9,7 +9,7 @@ from surefoot._ground.shape import new_points
 from surefoot._history import History
 from surefoot._kernel import imu, tracker
 from surefoot._kernel.history import PER_DPS, PER_LOAD
-from surefoot._kernel.shape import POINTS
+from surefoot._kernel.shape import POINTS, weigh
 from surefoot._kernel.words import slots
 
 TYPE_CHECKING = False
@@ -56,8 +56,9 @@ def measure(ticks_us: "Clock") -> "dict[str, Any]":
         for index in range(_TERMS):
             x[index] = dot(waves[index])
 
+    back_end = "plain" if " at " in repr(weigh) else "machine code"  # which tells no address
     return {
-        "back_end": "kernel" if hasattr(shape, "_job") else "ulab",
+        "back_end": back_end if hasattr(shape, "_job") else "ulab",
         "textbook_slope_us": _took_us(ticks_us, textbook_slope),
         "textbook_coefficients_us": _took_us(ticks_us, lambda: textbook_coefficients(stride)),
         "slope_us": _took_us(ticks_us, slope),
