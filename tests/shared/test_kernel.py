@@ -4,8 +4,6 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 from runtimes import REPOSITORY
 
 OVERFLOW = "from tools.core.check_overflow import *; check_every_sum({spoil}); print(run({spells}, 0))"
@@ -52,8 +50,8 @@ def test_no_sum_overflows_in_walks_or_wild_readings():
     assert int(done.stdout) > 30
 
 
-@pytest.mark.parametrize("spoil", [("const(24_000)", "const(240_000)"), (">= 0xFF0000", ">= 0xFF00000")])
-def test_the_check_catches_a_looser_bound(spoil):
+def test_the_check_catches_a_looser_bound():
+    spoil = ("_WILDEST = const(90_000)", "_WILDEST = const(900_000)")
     assert "OverflowError" in python(OVERFLOW.format(spoil=spoil, spells=32), plain=True).stderr
 
 

@@ -51,7 +51,7 @@ def check_every_sum(spoil: tuple[str, str] = ("", "")) -> None:
         tree = ast.fix_missing_locations(_Checking().visit(ast.parse(source)))
         made: dict[str, Any] = {"_checked": lambda value: value}
         exec(compile(tree, str(module.__file__), "exec"), made)
-        vars(module)["_checked"] = _checked
+        vars(module).update({name: one for name, one in made.items() if type(one) is int}, _checked=_checked)
         for function in tree.body:
             if isinstance(function, ast.FunctionDef) and signature(getattr(module, function.name)):
                 getattr(module, function.name).__code__ = made[function.name].__code__

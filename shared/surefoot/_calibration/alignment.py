@@ -49,7 +49,7 @@ class Alignment:
     def look(self, blocks: "ptr16", notice: "Sequence[int]") -> None:
         newest, count, block_us = notice
         calibration, mounting = self._calibration, self.mounting
-        window = Window(blocks, newest, count, block_us / 1e6, calibration.gyro_offset_dps)
+        window = Window(blocks, newest, count, block_us / 1e6, calibration.started_dps)
         if window.shaken:
             self._compare_scales(window)
         turns = calibration.turns
@@ -110,13 +110,15 @@ class Alignment:
 
     def _learn_at_rest(self, window: Window) -> bool:
         """Returns whether the offset has jumped."""
-        calibration, rate, first = self._calibration, window.rate_dps, self.rest_dps is None
-        read_dps = plus(calibration.gyro_offset_dps, 1, rate)
+        calibration, first = self._calibration, self.rest_dps is None
+        read_dps = plus(calibration.started_dps, 1, window.rate_dps)
+        rate = plus(read_dps, -1, calibration.gyro_offset_dps)
         self.rest_dps = calibration.to_sensor(read_dps)
         self._drifts, self._drifting = [], False
         if dot(rate, rate) <= _LARGE_OFFSET_DPS**2:
             self._rests = 0
             calibration.observe_offset(rate, _STANDING_VARIANCE)
+            calibration.started_dps = calibration.gyro_offset_dps
             return False
         self._rests += 1
         tilting = cross(rate, window.up)
@@ -129,7 +131,8 @@ class Alignment:
     def _learn_in_motion(self, window: Window) -> bool:
         """With no rest, a large offset shows as the tracker's drift, or as a leg that spins."""
         calibration, drifts = self._calibration, self._drifts
-        drift_dps = calibration.drift_dps()
+        learnt_dps = plus(calibration.gyro_offset_dps, -1, calibration.started_dps)
+        drift_dps = plus(learnt_dps, 1, calibration.drift_dps())
         sure = dot(drift_dps, drift_dps) > _DRIFT_DPS**2
         if not sure:
             drift_dps = plus(ZERO, dot(window.rate_dps, window.right), window.right)
@@ -141,6 +144,6 @@ class Alignment:
         self._drifting = len(drifts) > (0 if sure else WINDOWS_TO_TURN)
         if len(drifts) < WINDOWS_TO_TURN + 3:
             return False
-        calibration.restart_offset(plus(calibration.gyro_offset_dps, 1, mix((1 / 3,) * 3, drifts[-3:])))
+        calibration.restart_offset(plus(calibration.started_dps, 1, mix((1 / 3,) * 3, drifts[-3:])))
         self._drifts, self._drifting = [], False
         return True

@@ -37,6 +37,7 @@ class Calibration:
         self.turns = 0  # how often that has changed
         self.gyro_offset_dps: Vector = self.to_body(mounting.get("gyro_offset_dps", ZERO))
         self.offset_variance = _UNKNOWN
+        self.started_dps = self.gyro_offset_dps  # at the last start or rest: no stride has had a say in it
         self._begin(geometry)
         self._apply(imu.NEW_START)
 
@@ -69,7 +70,7 @@ class Calibration:
 
     def turn(self, rotation: "Frame") -> None:
         """The sensor has moved, so nothing that was learnt or fitted in its old axes holds."""
-        offset_dps = self.to_sensor(self.gyro_offset_dps)
+        offset_dps = self.to_sensor(self.started_dps)
         self.rotation = rotation
         self.turns += 1
         self._begin({})
@@ -77,7 +78,8 @@ class Calibration:
 
     def restart_offset(self, offset_dps: "Vector") -> None:
         """For an offset so far from the last that the tracker and the phases must start afresh."""
-        self.gyro_offset_dps, self.offset_variance = offset_dps, _UNKNOWN
+        self.gyro_offset_dps = self.started_dps = offset_dps
+        self.offset_variance = _UNKNOWN
         self._apply(imu.NEW_START)
 
     def doubt_offset(self) -> None:

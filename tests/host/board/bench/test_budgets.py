@@ -79,13 +79,9 @@ def calls_in(work):
         code = frame.f_code
         if code.co_name == "run" and code.co_filename.endswith("_tick.py") and event in ("call", "return"):
             ticking[:] = [True] * (event == "call")
-        if event == "call" and frame.f_globals["__name__"].partition(".")[0] in (
-            "surefoot",
-            "surefoot_device",
-        ):
-            calls[
-                "kernel" if "._kernel." in frame.f_globals["__name__"] else "tick" if ticking else "the rest"
-            ] += 1
+        module = frame.f_globals.get("__name__", "")
+        if event == "call" and module.partition(".")[0] in ("surefoot", "surefoot_device"):
+            calls["kernel" if "._kernel." in module else "tick" if ticking else "the rest"] += 1
 
     sys.setprofile(note)
     try:
@@ -105,6 +101,7 @@ def test_a_second_of_walking_takes_few_calls(case, monkeypatch):
     with closing(LiveTwin(walk, profile)) as board:
         board.advance(4)
         calls = calls_in(lambda: board.advance(6))
+    assert not board.loop.telemetry.faults
     assert_within({name: calls[name] / 6 for name in ("kernel", "tick", "the rest")}, budgets)
 
 
@@ -117,7 +114,7 @@ def test_the_kernel_allocates_nothing_and_the_strides_half_little(case):
 
 
 def test_a_pico_gets_little_code(case):
-    budgets, profile, walk = case
+    budgets, profile, _ = case
     wiring = preset("pico") | ({} if profile else {"channels": {}})
     sizes = sorted(map(len, firmware_files(PICO, wiring, profile).values()))
     assert_within({"code": sum(sizes[-4:])}, budgets)  # all that is always loaded is joined into these
