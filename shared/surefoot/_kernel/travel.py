@@ -21,7 +21,8 @@ _AT_ONCE = const(8)
 TRAVEL_SLOTS = const(_STEPS + 8 * _AT_ONCE)
 
 _LONGEST_TICKS = const(4095)  # a gap, which the caller does not trust anyway
-_LARGEST = const(12_000)  # 94 m/s2; or half an angle of 21 deg, with 16 bits of fraction
+_HARDEST = const(24_000)  # 19 g
+_WIDEST = const(12_000)  # half an angle of 21 deg, with 16 bits of fraction
 _FURTHEST = const(1 << 29)
 
 
@@ -55,7 +56,8 @@ def _prepare(travel: ptr32, values: ptr16, times_us: ptr32, step: int) -> None:
         if channel > 2:
             value += signed16(values[following + channel])
             value = (((value * ticks + 0x200) >> 10) * 2399 + 0x1000) >> 13
-        travel[step + channel] = _LARGEST if value > _LARGEST else most(value, 0 - _LARGEST)
+        largest = _WIDEST if channel > 2 else _HARDEST
+        travel[step + channel] = largest if value > largest else most(value, 0 - largest)
 
 
 @viper
