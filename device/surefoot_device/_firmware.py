@@ -78,7 +78,7 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
         raise
     del open_loop
     _unload(_DEVICE, "_start", "_store")
-    _unload("surefoot", "_methods")
+    _unload("surefoot", "_methods", "_parsing")
     _unload("surefoot._ground", "fourier")
     loop.start()
     loop.guard.watch(wiring["watchdog"].get("timeout_ms", 4000) if "watchdog" in wiring else 0)

@@ -70,7 +70,7 @@ class Assembly(State):
         self._parts = bundle(self._arrays)
 
     def _build(self, profile: "Section", ankle_driven: bool) -> None:
-        slope, analysis, cells = profile.get("slope", {}), self._analysis, self._sections["phases"]
+        cells = self._sections["phases"]
         for cell, name in enumerate(("heel", "toe")):
             per_n = cells.get(name + "_sensitivity_per_n", PAPER_SENSITIVITY_PER_N) * foot.VALUE_ONE
             self._scales[name + "_n"] = (
@@ -78,40 +78,10 @@ class Assembly(State):
                 cells.get(name + "_threshold_n", PAPER_THRESHOLD_N),
                 per_n,
             )
-        if "strain" in slope:
-            from surefoot._methods import make_strain_model
-            from surefoot._sensors.strain import Strain
+        if "slope" in profile or "terrain" in profile or "ankle" in profile or "knee" in profile:
+            from surefoot._methods import add_fitted
 
-            self._strain = strain = Strain(self._arrays, slope["strain"])
-            self._scales["strain"] = (core.STRAIN_VALUE, strain.origin, strain.per_unit * strain.finer)
-            analysis.models.append(make_strain_model(slope["strain"], strain))
-            analysis.models[0].adds_ankle = ankle_driven
-        if "imu" in slope:
-            from surefoot._ground.shape import ImuShape
-
-            analysis.models.append(ImuShape(slope["imu"], self._start_imu().history))
-        if "terrain" in profile:
-            from surefoot._ground.terrain import Classifier
-            from surefoot._methods import terrain_methods
-
-            section = profile["terrain"]
-            analysis.classifier = Classifier(section, self._start_imu(), *terrain_methods(section))
-        if "ankle" in profile:
-            from surefoot._control.ankle import Ankle
-
-            self._ankle, self.ankle_deg = Ankle(profile["ankle"]), 0.0
-            self._arrays[step.ANKLE] = self._ankle.slots
-            self._core[core.PARTS] |= core.HAS_ANKLE_PART
-        if "knee" in profile:
-            from surefoot._control.knee import Knee
-
-            self._knee = Knee(self._arrays, profile["knee"])
-            self._scales.update(self._knee.scales)
-            self.knee_state, self.brake = "stance_flexion", 1.0
-            if "network" in profile["knee"]:
-                from surefoot._papers.sigurthorsson_brake import BrakeNetwork
-
-                self._network = BrakeNetwork(profile["knee"]["network"])
+            add_fitted(self, profile, ankle_driven)
 
     def _expect(self, sensors: int) -> None:
         """Starts these sensors' parts, which the kernel needs before their first reading."""

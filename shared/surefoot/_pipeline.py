@@ -4,13 +4,11 @@ from surefoot._assembly import Assembly
 from surefoot._faults import STRAIN_FROZEN
 from surefoot._ground.verdict import STAIRS
 from surefoot._kernel import core, gait, knee, step
-from surefoot._kernel.fixed import LARGEST
-from surefoot._kernel.history import PER_DPS, PER_MPS2
 from surefoot._kernel.snapshot import SNAPSHOT_SLOTS, take_snapshot
 from surefoot._kernel.words import slots
 from surefoot._marks import Marks
 from surefoot._results import EVENTS, Event
-from surefoot._sample import CLOCK_MASK, FOOT, IMU, KNEE_LOAD, MAX_DT_US, STRAIN, const
+from surefoot._sample import CLOCK_MASK, IMU, STRAIN, const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -64,28 +62,9 @@ class Pipeline(Assembly):
         return [stride for stride in [self._work() for _ in range(len(self._analysis.strides))] if stride]
 
     def _fill_in(self, sample: "Sample") -> None:
-        values, has = self._core, 0
-        values[core.DT_US] = int(sample.dt_us) if 0 <= sample.dt_us <= MAX_DT_US else MAX_DT_US
-        values[core.FAULTS], values[core.CLIPPED] = sample.faults, sample.clipped
-        ax, ay, gz = sample.acc_x_mps2, sample.acc_y_mps2, sample.gyro_z_dps
-        if not (gz is None or ax is None or ay is None or ax != ax or ay != ay or gz != gz):
-            az, gx, gy = sample.acc_z_mps2, sample.gyro_x_dps, sample.gyro_y_dps
-            if az is None or gx is None or gy is None:
-                az = gx = gy = 0.0
-            for axis, value in enumerate((ax, ay, az, gx, gy, gz)):
-                values[core.AXES + axis] = _whole(value * (256 * (PER_MPS2 if axis < 3 else PER_DPS)))
-            has = core.HAS_IMU
-        for name, (slot, zero, factor) in self._scales.items():
-            reading = getattr(sample, name)
-            if reading is not None and (reading == reading or slot >= core.FIRST_LOAD):
-                values[slot] = _whole((reading - zero) * factor)
-                has |= 1 << slot
-                if core.FIRST_LOAD <= slot <= core.SECOND_LOAD and abs(values[slot]) == LARGEST:
-                    values[core.FAULTS] |= KNEE_LOAD  # or two senseless cells might add up to no load
-        values[core.HAS] = has
-        sensors = (IMU if has & core.HAS_IMU else 0) | (FOOT if has & (core.HAS_HEEL | core.HAS_TOE) else 0)
-        if sensors & ~self._sensors:
-            self._expect(sensors)
+        from surefoot._readings import fill_in
+
+        fill_in(self, sample)
 
     def _catch_up(self) -> "Stride | None":
         self._take_notices(self._core[core.NOW_US])
@@ -214,8 +193,3 @@ class Pipeline(Assembly):
         if not wake_us and self._stride_at_us >= 0:
             wake_us = max(1, _STALE_US - ((self._now_us - self._stride_at_us) & CLOCK_MASK))
         values[core.WAKE_IN_US] = wake_us
-
-
-def _whole(value: float) -> int:
-    """NaN counts as too large."""
-    return round(value) if -LARGEST < value < LARGEST else -LARGEST if value < 0 else LARGEST

@@ -1,8 +1,5 @@
 """The profile file: everything fitted to one wearer, as checksummed JSON."""
 
-import json
-from binascii import crc32
-
 from surefoot._sample import const
 
 TYPE_CHECKING = const(False)
@@ -11,7 +8,6 @@ if TYPE_CHECKING:
 
 FORMAT = "surefoot-profile"
 VERSION = 2  # version 1 lacks only sections and settings that are optional
-_CHECKSUM_KEY = '"checksum":'
 
 
 class ProfileError(ValueError):
@@ -22,42 +18,8 @@ def unknown_method(section: str, method: object) -> ProfileError:
     return ProfileError("its %s method, %r, is new to this Surefoot: upgrade Surefoot" % (section, method))
 
 
-def checksum(text: str) -> str:
-    """CRC-32 of the text without its white space and without the checksum's own value.
-
-    It covers the text, not the numbers, because a board's 32-bit floats would print differently.
-    """
-    crc = 0
-    start = 0
-    found = False
-    while start < len(text):
-        end = text.find("\n", start)
-        if end < 0:
-            end = len(text)
-        line = "".join(text[start:end].split())
-        at = -1 if found else line.find(_CHECKSUM_KEY)
-        if at >= 0:
-            found = True
-            at += len(_CHECKSUM_KEY)
-            line = line[:at] + line[at + 10 :]  # eight digits and their quotes
-        crc = crc32(line.encode(), crc)
-        start = end + 1
-    return "%08x" % crc
-
-
 def parse_profile(text: str) -> "dict[str, Any]":
     """The profile held in `text`. Raises ProfileError if it is cut, edited, foreign or too new."""
-    try:
-        profile = json.loads(text)
-    except ValueError:
-        raise ProfileError("it is not complete JSON, so it was cut short, edited or is not a profile")
-    if not isinstance(profile, dict) or profile.get("format") != FORMAT:
-        raise ProfileError("it is JSON, but not a Surefoot profile")
-    version = profile.get("version")
-    if isinstance(version, int) and version > VERSION:
-        raise ProfileError(
-            "it has format version %d and this Surefoot reads up to %d: upgrade Surefoot" % (version, VERSION)
-        )
-    if version not in (1, VERSION) or profile.get("checksum") != checksum(text):
-        raise ProfileError("its checksum does not match, so it was edited or damaged: fit it again")
-    return profile
+    from surefoot._parsing import parse
+
+    return parse(text)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from surefoot import ProfileError, parse_profile
-from surefoot._profile import FORMAT, VERSION, checksum
+from surefoot._parsing import checksum
+from surefoot._profile import FORMAT, VERSION
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath, replacing
 

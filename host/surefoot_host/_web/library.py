@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from surefoot._profile import checksum
+from surefoot._parsing import checksum
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import starts_with
 from surefoot_host._base.profiles import board_sections, load_profile, profile_text

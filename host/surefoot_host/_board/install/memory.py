@@ -11,7 +11,17 @@ _SOURCE_PER_COMPILED_BYTE = 2.2
 _PER_PARSED_BYTE, _PER_LOADED_BYTE = 4, 1.3  # of a profile
 # Modules that the firmware holds only while it starts, or only if asked or if a chip is found.
 _PASSING = (
-    *("._trial", "._known", "._boot", "._outputs", "._presets", "._start", "._wiring"),
+    *(
+        "._trial",
+        "._known",
+        "._boot",
+        "._outputs",
+        "._presets",
+        "._start",
+        "._wiring",
+        "._parsing",
+        "._readings",
+    ),
     *("._link.log", ".lsm6ds", ".hx711_pins"),
 )
 

@@ -15,6 +15,7 @@ from surefoot_host._firmware.linker.program import (
 
 # A board looks for these among a file's names first, and failing to find one there takes it longest.
 _COMMON_BUILTINS = {"abs", "float", "int", "isinstance", "len", "max", "min", "range", "round", "sum"}
+_TINY_NODES = 80
 
 
 def join(program: Program, together: Collection[str]) -> tuple[dict[str, ast.Module], dict[str, str]]:
@@ -56,13 +57,25 @@ def _groups(program: Program, together: Collection[str]) -> dict[str, object]:
     groups: dict[str, object] = {}
     for module in program.trees:
         package = module.partition(".")[0]
-        if module in starts.get(package, ()) and module not in program.roots:
+        # A file costs a board more than a very small module does.
+        is_tiny = len(every(ast.AST, program.trees[module])) < _TINY_NODES and module not in starts
+        is_tiny = (
+            is_tiny
+            and package in starts
+            and needs[module] == {module}
+            and not _is_compiled(program.trees[module])
+        )
+        if (module in starts.get(package, ()) or is_tiny) and module not in program.roots:
             groups[module] = package  # importing any part of a package begins with this anyway
         elif module in starts:
             groups[module] = module  # alone, so that it can be unloaded
         else:
             groups[module] = (package, *sorted(start for start in starts if module in starts[start]))
     return groups
+
+
+def _is_compiled(tree: ast.Module) -> bool:
+    return any("compiled" in vars(one) for one in tree.body)
 
 
 def _imports(symbols: list[str], homes: Mapping[str, str], name: str | None = None) -> list[ast.stmt]:
