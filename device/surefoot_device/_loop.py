@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from surefoot_device._tick import Tick
     from surefoot_device._watch import Watches
 
+_RAREST_PASS_US = const(64_000)
 _RAREST_COLLECTION_US = const(6_000_000)
 _US_PER_FREE_BYTE = const(30)  # a little more than the work on strides uses up
 
@@ -87,7 +88,7 @@ class Loop:
 
     def step(self) -> None:
         wait_us = (self._due - self._ticks_us()) & TICKS_MASK
-        if wait_us <= 4 * TICK_US:
+        if wait_us <= _RAREST_PASS_US:
             self._board.sleep_us(wait_us)
         self._attend()
         if self.pipeline._busy or self.tick.error is not None:
@@ -119,7 +120,7 @@ class Loop:
     def _attend_if_due(self) -> None:
         if self._attending or not (self.polled or self.telemetry.busy):  # then nothing waits for it
             return
-        if (self._due - self._ticks_us()) & TICKS_MASK > 4 * TICK_US:
+        if (self._due - self._ticks_us()) & TICKS_MASK > _RAREST_PASS_US:
             self._attend()
 
     def _attend(self) -> None:
@@ -152,7 +153,9 @@ class Loop:
             4 * TICK_US if slow else TICK_US,
             3 if slow and not self.polled else 0,
         )
-        return TICK_US if self.telemetry.busy else self.tick_us if slow or self.polled else 2 * TICK_US
+        if self.telemetry.busy:
+            return TICK_US
+        return self.tick_us if self.polled else _RAREST_PASS_US if slow else 2 * TICK_US
 
     def _check_the_tick(self, away_us: int) -> None:
         """Each half keeps watch over the other, and the watchdog is fed only while both run."""

@@ -1,4 +1,4 @@
-"""A sample's floats into the kernel's slots. The firmware has no need of this, since its chips give counts."""
+"""A sample's floats into the kernel's slots. The firmware needs none of this: its chips give counts."""
 
 from surefoot._kernel import core
 from surefoot._kernel.fixed import LARGEST

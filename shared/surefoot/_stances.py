@@ -52,6 +52,15 @@ def knot_rows(history: "History", marks: "Marks") -> "list[int]":
     return rows
 
 
+def _ankle(p: "Sequence[float]", lever_m: "Vector") -> "Vector":
+    x, y, z = lever_m
+    return (
+        p[1] - x * p[4] - y * p[7] - z * p[10],
+        p[2] - x * p[5] - y * p[8] - z * p[11],
+        p[3] - x * p[6] - y * p[9] - z * p[12],
+    )
+
+
 class Stance:
     """The sensor's poses at one stance's knots, as `reckon` gives them.
 
@@ -64,15 +73,7 @@ class Stance:
         self.place_ankle(lever_m)
 
     def place_ankle(self, lever_m: "Vector") -> None:
-        x, y, z = lever_m
-        self.ankle = [
-            (
-                p[1] - x * p[4] - y * p[7] - z * p[10],
-                p[2] - x * p[5] - y * p[8] - z * p[11],
-                p[3] - x * p[6] - y * p[9] - z * p[12],
-            )
-            for p in self.poses
-        ]
+        self.ankle = [_ankle(pose, lever_m) for pose in self.poses]
 
     def middle_s(self, first: int, last: int) -> float:
         return 0.5 * (self.times_s[first] + self.times_s[last])
