@@ -1,5 +1,6 @@
 """What the last few seconds of an IMU show, with no knowledge of its axes and no need of strides."""
 
+import sys
 from math import atan2, cos, sin, sqrt
 
 from surefoot._kernel import window
@@ -35,6 +36,8 @@ _STILL_RANGE = const((45, 80))  # in counts: 0.35 m/s2 and 5 deg/s
 _CALM_MPS2 = const(0.3)
 _SHAKEN_MPS2 = const(1.5)
 _PER_MPS2 = const(16)  # along an axis
+# CircuitPython's heap is too full to find so large a block later.
+_KEPT_ROWS = slots(window.WINDOW_SLOTS) if sys.implementation.name == "circuitpython" else None
 
 
 class Window:
@@ -57,9 +60,9 @@ class Window:
         self, blocks: "ptr16", newest: int, count: int, block_s: float, offset_dps: "Vector"
     ) -> None:
         """`blocks` is a ring like the kernel's."""
-        self._rows = rows = slots(window.WINDOW_SLOTS)
+        self._rows = rows = _KEPT_ROWS or slots(window.WINDOW_SLOTS)
         for axis in range(3):
-            rows[window.TERMS + 3 + axis] = round(PER_DPS * offset_dps[axis])
+            rows[window.TERMS + axis], rows[window.TERMS + 3 + axis] = 0, round(PER_DPS * offset_dps[axis])
         rows[window.COUNT] = count
         window.load(rows, blocks, newest)
         if count >= _STILL_BLOCKS and self._is_still():
