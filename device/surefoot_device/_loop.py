@@ -71,7 +71,9 @@ class Loop:
         # A hook may allocate, or use our I2C bus, so no interrupt may call it or break in on it.
         if self.outputs is None or self.outputs.hook is None:
             self.polled = not self._board.start_ticks(TICK_US, self.tick.run)
-        if sys.implementation.name != "cpython":  # where a stride's work is over in a millisecond
+        # On CPython a stride's work is over in a millisecond. Within it, CircuitPython needs a larger stack.
+        runtime, board = sys.implementation.name, self._board
+        if runtime == "micropython" or (runtime == "circuitpython" and board.has_deep_stack()):  # type: ignore[attr-defined]
             URGENT.append(self._attend_if_due)
 
     def close(self) -> None:
@@ -222,7 +224,7 @@ class Loop:
         self.tick.parts, self.tick.arrays = (), []
         if self.tick.journal is not None:
             self.tick.journal.clear()
-        # This lets go of the old one, to make room.
+        self.pipeline._forget()  # to make room
         self.pipeline = self.telemetry.state = self.guard.after_error(error)
         self._board.collect_garbage()
         self.tick.error, self._attending = None, False

@@ -83,6 +83,12 @@ class Assembly(State):
 
             add_fitted(self, profile, ankle_driven)
 
+    def _forget(self) -> None:
+        """Lets go of the large parts, for good."""
+        self._parts, self._imu, self._strain = (), None, None
+        self._analysis = Analysis()
+        self._arrays.clear()
+
     def _expect(self, sensors: int) -> None:
         """Starts these sensors' parts, which the kernel needs before their first reading."""
         if sensors & IMU:

@@ -5,6 +5,8 @@ import sys
 
 # Clock readings wrap. `(later - earlier) & TICKS_MASK` is the time between two, for up to 17 minutes.
 TICKS_MASK = 0x3FFFFFFF
+PYSTACK_SETTING = "CIRCUITPY_PYSTACK_SIZE"
+PYSTACK_BYTES = 3072
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

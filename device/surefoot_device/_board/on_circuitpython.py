@@ -1,6 +1,7 @@
 """The board layer on CircuitPython."""
 
 import gc
+import os
 import sys
 from array import array
 
@@ -8,7 +9,7 @@ import microcontroller
 import supervisor
 from micropython import const
 
-from surefoot_device._board import TICKS_MASK
+from surefoot_device._board import PYSTACK_BYTES, PYSTACK_SETTING, TICKS_MASK
 from surefoot_device._board.circuit_pins import CircuitPins, find_pin
 
 TYPE_CHECKING = const(False)
@@ -73,6 +74,9 @@ class CircuitPythonBoard(CircuitPins):
             supervisor.runtime.ble_workflow = False  # or anyone in reach could pair, and get the prompt
         except (AttributeError, NotImplementedError):
             pass
+
+    def has_deep_stack(self) -> bool:
+        return int(os.getenv(PYSTACK_SETTING) or 0) >= PYSTACK_BYTES
 
     def ticks_us(self) -> int:
         """In whole milliseconds, which is fine enough. The finer clock leaves garbage at every look."""

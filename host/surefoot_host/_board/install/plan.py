@@ -23,7 +23,7 @@ from surefoot_host._board.install.targets import (
     fingerprint,
     fingerprints,
 )
-from surefoot_host._firmware import sources
+from surefoot_host._firmware import settings, sources
 from surefoot_host._firmware.selection import firmware_files
 from surefoot_host._firmware.wirings import Wiring, checked_wiring, resolved, wiring_bytes
 
@@ -94,7 +94,7 @@ class _Planner:
         self.written_wiring: Wiring = {}
         self.radio_is_presets = False  # and not asked for
         check_runtime(self._facts)
-        own = [_store.PROFILE, _store.SPARE_PROFILE, _store.WIRING, _store.KEY, "code.txt"]
+        own = [_store.PROFILE, _store.SPARE_PROFILE, _store.WIRING, _store.KEY, "code.txt", settings.NAME]
         self._present = fingerprints(target, [*own, *_ENTRY_POINTS.values()])
 
     def make(self, wishes: Wishes) -> Plan:
@@ -110,6 +110,8 @@ class _Planner:
         if self._gets_code:
             self._settle_radio(wiring, wishes.new_key)
             self._settle_code(wiring, profile or {}, wishes.plain)
+            if self._facts.runtime == "circuitpython":
+                self._settle_settings()
             self._settle_entry_point(_ENTRY_POINTS[self._facts.runtime])
         if wishes.new_key and plan.key is None:
             raise SurefootError(
@@ -226,6 +228,13 @@ class _Planner:
                 return
             self._back_up(name, old)
         self._plan.changes[name] = ours
+
+    def _settle_settings(self) -> None:
+        old = self._read(settings.NAME) or b""
+        if (new := settings.with_deep_stack(old)) != old:
+            self._plan.changes[settings.NAME] = new
+            if old.strip():
+                self._back_up(settings.NAME, old)
 
     def _back_up(self, name: str, data: bytes) -> None:
         path = PurePosixPath(name)

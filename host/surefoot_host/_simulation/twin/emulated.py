@@ -8,7 +8,7 @@ from surefoot_device._outputs import check_outputs
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.profiles import Profile, board_sections, profile_text
-from surefoot_host._firmware import sources
+from surefoot_host._firmware import settings, sources
 from surefoot_host._firmware.selection import firmware_files
 from surefoot_host._firmware.wirings import Wiring, wiring_bytes
 from surefoot_host._recordings.recording import Recording
@@ -58,6 +58,8 @@ class EmulatedTwin:
         self.rig = Rig(self.wiring, signals, self._clock_us, self._faults, self.origin_s, imu)
         self._attach_chips()
         program = code(emulator) if code else _flashed_code(emulator, self.wiring, profile or {})
+        if emulator.is_circuitpython:
+            program[settings.NAME] = settings.with_deep_stack(b"")
         emulator.install(program | _settings(self.wiring, profile or {}))
         self._servo = check_outputs(self.wiring).get("ankle") if signals.walker else None
         self._start()

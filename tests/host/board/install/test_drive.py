@@ -6,6 +6,7 @@ import itertools
 import json
 import re
 import shutil
+import tomllib
 from types import SimpleNamespace
 
 import pytest
@@ -36,6 +37,15 @@ def test_circuitpython_gets_its_own_bytecode_and_its_own_adapter(drive, profile,
     assert "surefoot_device" in (drive / "code.py").read_text()
     assert "Hello" in (drive / "code_old1.py").read_text()
     assert "code.txt" not in names and "code_old1.txt" in names
+
+
+@pytest.mark.parametrize(("had", "gets"), [("", 3072), ("1536 # usual", 3072), ("4000", 4000)])
+def test_circuitpython_gets_a_deep_stack_and_keeps_the_users_settings(drive, had, gets):
+    own = 'SSID = "home"\n' + f"CIRCUITPY_PYSTACK_SIZE = {had}\n" * bool(had) + "[mine]\nkey = 1\n"
+    (drive / "settings.toml").write_text(own)
+    flash(port=drive)
+    found = tomllib.loads((drive / "settings.toml").read_text())
+    assert found == {"SSID": "home", "CIRCUITPY_PYSTACK_SIZE": gets, "mine": {"key": 1}}
 
 
 def test_cut_before_any_step_the_drive_is_old_or_new_or_will_not_run(drive, profile, tmp_path, monkeypatch):
