@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from surefoot_device._wiring import Wiring
 
 _DEVICE = "surefoot_device"
+_ROOM_BYTES = 5000  # kept in one piece for the work on strides, while the rest loads
 
 
 def run_on(board: "Board") -> None:
@@ -65,6 +66,7 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
         add_radio = start_radio(board, wiring)  # before the core has taken an ESP32's memory
         del safe_outputs, start_radio
         _unload(_DEVICE, "_outputs", "_presets", "_wiring")
+        room = bytearray(_ROOM_BYTES)
         pipeline = load()
         _unload(_DEVICE, "_boot")
         from surefoot_device._start import open_loop
@@ -76,7 +78,7 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
         if isinstance(error, ImportError):  # flash copies only what the wiring and the profile need
             raise InstallError("%s: run `surefoot flash` again after changing a file" % error)
         raise
-    del open_loop
+    del open_loop, room
     _unload(_DEVICE, "_start", "_store")
     _unload("surefoot", "_methods", "_parsing")
     _unload("surefoot._ground", "fourier")

@@ -15,8 +15,12 @@ if TYPE_CHECKING:
 _FLOAT = np.zeros(1).dtype  # ulab has one kind of float, under another name than numpy's
 
 
-def _middles(count: int) -> "Any":
-    return (np.array(range(count), dtype=_FLOAT) + 0.5) / count
+def _rows_us(cycle: "Any") -> "Any":
+    history = cycle.history
+    times_us = np.zeros(((cycle.last - cycle.first) & history.mask) + 1)
+    for at in range(len(times_us)):
+        times_us[at] = (history.times_us[(cycle.first + at) & history.mask] - cycle.origin_us) & CLOCK_MASK
+    return times_us
 
 
 class Points:
@@ -36,38 +40,42 @@ class Points:
         return array("h", [round(weight / unit) for weight in weights]), unit
 
     def resample(self, cycle: "Any", channel: int) -> None:
-        pivot, taps, history = self._pivot, self._taps, cycle.history
-        from_us = cycle.loaded_us if pivot else cycle.start_us
-        at_us = _middles((POINTS - pivot) * taps) * (cycle.end_us - from_us) + from_us
-        if pivot:
-            at_us = np.concatenate(
-                (_middles(pivot * taps) * (from_us - cycle.start_us) + cycle.start_us, at_us)
-            )
+        """With few new arrays, since a board that needs ulab has little room for them."""
+        history = cycle.history
+        if cycle.times_us is None:  # made once for all the channels
+            cycle.times_us = self._points_us(cycle), _rows_us(cycle)
         column = np.frombuffer(history.values, dtype=np.int16)[channel :: history.width]
-        parts = tuple(
-            np.array(part, dtype=_FLOAT) for part in history.slices(column, cycle.first, cycle.last)
-        )
-        readings = np.interp(at_us, self._times_us(cycle), np.concatenate(parts))
-        self._values = np.sum(readings.reshape((POINTS, taps)), axis=1) / taps
+        column = np.concatenate(tuple(history.slices(column, cycle.first, cycle.last)))
+        readings = np.interp(cycle.times_us[0], cycle.times_us[1], column)
+        self._values[:] = readings[:: self._taps]
+        for tap in range(1, self._taps):
+            self._values += readings[tap :: self._taps]
+        self._values /= self._taps
 
-    @staticmethod
-    def _times_us(cycle: "Any") -> "Any":
-        """Made once for all the channels."""
-        if cycle.times_us is None:
-            parts = cycle.history.slices(cycle.history.times_us, cycle.first, cycle.last)
-            times_us = [(time_us - cycle.origin_us) & CLOCK_MASK for part in parts for time_us in part]
-            cycle.times_us = np.array(times_us, dtype=_FLOAT)
-        return cycle.times_us
+    def _points_us(self, cycle: "Any") -> "Any":
+        count, pivot = POINTS * self._taps, self._pivot * self._taps
+        times_us = np.linspace(0.5, count - 0.5, count)
+        from_us = cycle.loaded_us if pivot else cycle.start_us
+        stance = times_us[pivot:]
+        stance -= pivot
+        stance *= (cycle.end_us - from_us) / (count - pivot)
+        stance += from_us
+        if pivot:
+            swing = times_us[:pivot]
+            swing *= (from_us - cycle.start_us) / pivot
+            swing += cycle.start_us
+        return times_us
 
     def levels(self, first: int, last: int) -> "tuple[float, float]":
         zero = float(np.mean(self._values[first:last]))
         return zero, max(float(np.max(self._values)) - zero, 256)
 
     def scale(self, zero: float, unit: float) -> None:
-        self._values = (self._values - zero) / unit
+        self._values -= zero
+        self._values /= unit
 
     def subtract(self, template: "Any") -> float:
-        self._values = self._values - template
+        self._values -= template
         return float(np.dot(self._values, self._values))
 
     def dot(self, kernel: "tuple[array[int], float]") -> float:
