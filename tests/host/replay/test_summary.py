@@ -11,6 +11,7 @@ import pytest
 from surefoot_host import SurefootError, SurefootWarning, replay, summary
 from surefoot_host._reports.steady import steady
 from surefoot_host._simulation.wearer import Leg, Walker, simulate_walk
+from surefoot_host._simulation.wearer.route import STANCE_SHARE
 from walks import IMU, save
 
 SPEEDS_MPS = {"slow": 0.8, "fast": 1.3}
@@ -94,6 +95,26 @@ def test_a_manifest_gives_its_table_and_its_report(study, cli, folder, walkers):
         assert float(row["cadence_spm"]) == pytest.approx(120 / np.diff(walker.toe_offs_s).mean(), rel=0.02)
     page = (folder / "study.html").read_text("utf-8")
     assert "Each person" in page and "Left against right" in page and "<b>on" not in page
+
+
+def test_each_pair_has_its_own_asymmetry(study, walkers):
+    slow_s, fast_s = (
+        np.mean([min(at for at in one.heel_strikes_s if at > off) - off for off in one.toe_offs_s[:-1]])
+        for one in walkers.values()
+    )
+    table = summary(study)
+    left_s, right_s = (row["swing_s"] for row in table[:2])
+    assert (left_s, right_s) == pytest.approx((slow_s, fast_s), rel=0.05)
+    apart_pct = 200 * (left_s - right_s) / (left_s + right_s)
+    assert [row["swing_asymmetry_pct"] for row in table] == pytest.approx([apart_pct, apart_pct, 0, 0])
+    assert [row["stance_pct"] for row in table] == pytest.approx([100 * STANCE_SHARE] * 4, abs=3)
+    assert "A typical stride" in table._repr_html_()
+
+
+def test_a_slow_turn_does_not_lower_the_speed():
+    route = [Leg(7, speed_mps=1.3), Leg(6, speed_mps=0.7, turn_dps=45), Leg(7, speed_mps=1.3)]
+    (row,) = summary(imu_of(simulate_walk(route, rate_hz=60)))
+    assert row["speed_mps"] == pytest.approx(1.3, rel=0.05)
 
 
 def test_groups_weigh_each_leg_the_same(study):
