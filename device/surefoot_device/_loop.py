@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from surefoot_device._tick import Tick
     from surefoot_device._watch import Watches
 
+_POLLED_US = const(9000)  # CircuitPython's clock counts whole milliseconds
 _RAREST_PASS_US = const(64_000)
 _RAREST_COLLECTION_US = const(6_000_000)
 _US_PER_FREE_BYTE = const(30)  # a little more than the work on strides uses up
@@ -152,10 +153,10 @@ class Loop:
         """Of the ticks. Returns that of the passes."""
         slow = self.unhurried and self.tick.journal is None
         self.tick_us, self.tick.spared = (
-            4 * TICK_US if slow else TICK_US,
+            4 * TICK_US if slow else _POLLED_US if self.polled else TICK_US,
             3 if slow and not self.polled else 0,
         )
-        if self.telemetry.busy:
+        if self.telemetry.busy and (slow or not self.polled):
             return TICK_US
         return self.tick_us if self.polled else _RAREST_PASS_US if slow else 2 * TICK_US
 

@@ -1,9 +1,20 @@
 """Surefoot's core: samples in; slope, phase, angle, terrain and joint commands out. No I/O."""
 
 from surefoot._pipeline import Pipeline
-from surefoot._profile import ProfileError, parse_profile
+from surefoot._profile import ProfileError
 from surefoot._results import Event, Stride
-from surefoot._sample import Sample
+from surefoot._sample import Sample, const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
 
 __all__ = ["Event", "Pipeline", "ProfileError", "Sample", "Stride", "parse_profile"]
 __version__ = "0.1.0"
+
+
+def parse_profile(text: str) -> "dict[str, Any]":
+    """The profile held in `text`. Raises ProfileError if it is cut, edited, foreign or too new."""
+    from surefoot._parsing import parse
+
+    return parse(text)

@@ -101,6 +101,7 @@ class Assembly(State):
 
     def _start_imu(self) -> "Imu":
         if self._imu is None:
+            from surefoot._ground.geometry import Geometry
             from surefoot._sensors.imu import Imu
 
             angle = self._sections["angle"]
@@ -111,6 +112,7 @@ class Assembly(State):
                 self._core[core.PARTS] |= core.TELLS_READINGS
             self._angle_offset_deg = angle.get("offset_deg", 0.0)
             self._imu = self._analysis.imu = Imu(self._arrays, self._sections)
+            self._analysis.geometry = Geometry(self._imu.calibration)
             self._parts = bundle(self._arrays)
             self._sensors |= IMU
         return self._imu

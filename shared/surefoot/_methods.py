@@ -8,14 +8,14 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot._assembly import Assembly
     from surefoot._ground.cycle import CycleModel
     from surefoot._sensors.strain import Strain
 
     Section = dict[str, Any]
 
 
-def add_fitted(into: "Assembly", profile: "Section", ankle_driven: bool) -> None:
+def add_fitted(into: "Any", profile: "Section", ankle_driven: bool) -> None:
+    """To an Assembly."""
     slope, analysis = profile.get("slope", {}), into._analysis
     if "strain" in slope:
         from surefoot._sensors.strain import Strain

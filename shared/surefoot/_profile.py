@@ -4,7 +4,7 @@ from surefoot._sample import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    pass
 
 FORMAT = "surefoot-profile"
 VERSION = 2  # version 1 lacks only sections and settings that are optional
@@ -16,10 +16,3 @@ class ProfileError(ValueError):
 
 def unknown_method(section: str, method: object) -> ProfileError:
     return ProfileError("its %s method, %r, is new to this Surefoot: upgrade Surefoot" % (section, method))
-
-
-def parse_profile(text: str) -> "dict[str, Any]":
-    """The profile held in `text`. Raises ProfileError if it is cut, edited, foreign or too new."""
-    from surefoot._parsing import parse
-
-    return parse(text)

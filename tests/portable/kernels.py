@@ -3,9 +3,9 @@
 from surefoot import Pipeline, Sample
 from surefoot._kernel import core, gait, imu, step, tracker
 from surefoot._kernel.imu_phases import follow_imu
+from surefoot._kernel.paper_phases import follow_paper
 from surefoot._kernel.words import slots
 from surefoot._marks import Marks
-from surefoot._papers.sigurthorsson_phases import follow_paper
 from surefoot._results import EVENTS, PHASES
 from surefoot._sample import CLOCK_MASK, IMU
 

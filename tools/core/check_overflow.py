@@ -19,7 +19,6 @@ from surefoot_host._base.translation import signature
 
 FIXTURES = Path(__file__).parents[2] / "tests" / "fixtures"
 _MODULES = [f"surefoot._kernel.{one.name}" for one in pkgutil.iter_modules(_kernel.__path__)]
-_MODULES += ["surefoot._papers.sigurthorsson_phases"]
 _SPELL_READINGS = 40
 _INTERVALS_US = (0, 1, 2000, 20_000, 44_000, 59_000, 249_000, MAX_DT_US)
 _GAINS = (-1, 0, 3, 12, 27, 1e4, 1e30, float("nan"))
@@ -33,10 +32,9 @@ def _checked(value: Any) -> Any:
 
 
 class _Checking(ast.NodeTransformer):
-    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        return ast.copy_location(
-            ast.Call(ast.Name("_checked", ast.Load()), [self.generic_visit(node)], []), node
-        )  # type: ignore[list-item]
+    def visit_BinOp(self, node: Any) -> Any:
+        self.generic_visit(node)
+        return ast.copy_location(ast.Call(ast.Name("_checked", ast.Load()), [node], []), node)
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
         before = ast.parse(ast.unparse(node.target), mode="eval").body

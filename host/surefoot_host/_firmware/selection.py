@@ -106,6 +106,7 @@ def _used_by_stages(wiring: dict[str, Any], profile: Profile) -> dict[str, bool]
         "surefoot._control.knee": "knee" in profile,
         "surefoot._ground.features": "terrain" in profile,
         "surefoot._ground.features_v1": features == "motion",
+        "surefoot._ground.geometry": _has_imu(wiring, profile),
         "surefoot._ground.network": "terrain" in profile,
         "surefoot._ground.shape": any(_by_default(section) for section in slope.values()),
         "surefoot._ground.terrain": "terrain" in profile,
@@ -130,6 +131,6 @@ def _used_by_kernel(wiring: dict[str, Any], profile: Profile) -> dict[str, bool]
         "surefoot._kernel.knee": "knee" in profile,
         "surefoot._kernel.load_cells": source not in (None, "imu"),
         "surefoot._kernel.strain": "strain" in profile.get("slope", {}),
-        "surefoot._papers.sigurthorsson_phases": imu and paper,
+        "surefoot._kernel.paper_phases": imu and paper,
         **dict.fromkeys((f"surefoot._kernel.{name}" for name in ("health", "imu", "tracker")), imu),
     }

@@ -27,6 +27,7 @@ class Analysis:
         self.models: list[CycleModel] = []
         self.classifier: Classifier | None = None
         self.imu: Imu | None = None
+        self.geometry: Geometry | None = None
         self.measures_geometry = True
         self.verdict = Verdict()
         self.strides: list[Marks] = []  # those that have ended and await their verdict, oldest first
@@ -85,8 +86,8 @@ class Analysis:
         """The oldest stride, with geometry's estimate and the models'."""
         marks, imu = self.strides.pop(0), self.imu
         measured = None
-        if self.measures_geometry and imu is not None and marks.sensor == IMU:
-            measured = measure_geometry(imu.geometry, imu.history, marks)
+        if self.measures_geometry and self.geometry and imu is not None and marks.sensor == IMU:
+            measured = measure_geometry(self.geometry, imu.history, marks)
         fitted = [Estimate("", model.sensor) for model in self.models]
         for model, estimate in zip(self.models, fitted):
             model.measure(marks, estimate)

@@ -7,8 +7,8 @@ from surefoot._kernel import ankle, core, foot, gait, health, history, imu, judg
 from surefoot._kernel.imu_phases import follow_imu
 from surefoot._kernel.imu_support import infer_load
 from surefoot._kernel.load_cells import weigh_load
+from surefoot._kernel.paper_phases import follow_paper
 from surefoot._kernel.words import between, clamp, const, earlier, ptr32, viper
-from surefoot._papers.sigurthorsson_phases import follow_paper
 from surefoot._sample import CLOCK_MASK, FOOT, IMU, STRAIN
 
 TYPE_CHECKING = const(False)

@@ -1,4 +1,4 @@
-"""An IMU: its history, its calibration, its health, and its strides' geometry."""
+"""An IMU: its history, its calibration and its health."""
 
 from array import array
 from math import atan2
@@ -6,7 +6,6 @@ from math import atan2
 from surefoot._calibration.alignment import Alignment
 from surefoot._calibration.calibration import Calibration
 from surefoot._faults import CLIPPING, FROZEN, STUCK
-from surefoot._ground.geometry import Geometry
 from surefoot._history import History
 from surefoot._kernel import core, gait, health, step, tracker
 from surefoot._kernel.imu import BLOCK_MASK
@@ -23,7 +22,6 @@ class Imu:
     def __init__(self, parts: "list[Any]", sections: "dict[str, Any]") -> None:
         self.history = History(6)
         self.calibration = calibration = Calibration(sections["mounting"], sections["geometry"])
-        self.geometry = Geometry(calibration)
         parts[step.HEALTH] = self.checks = slots(health.HEALTH_SLOTS)
         parts[step.BLOCKS] = self.blocks = array("h", bytes(12 * (BLOCK_MASK + 1)))
         parts[step.CALIBRATED], parts[step.TRACKER] = calibration.imu, calibration.tracker

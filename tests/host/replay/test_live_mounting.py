@@ -76,8 +76,9 @@ def test_a_model_fitted_to_the_imu_gives_way_once_the_sensor_has_moved():
     as_fitted, moved = (replayed(each, profile) for each in (again, strapped(again, OTHER_LEG)))
     assert "has moved" in moved[1] and "has moved" not in as_fitted[1]
     assert len(trusted_ends_s(moved[0], 0)) > 3
-    alone = replayed(strapped(again, OTHER_LEG), {key: profile[key] for key in profile if key != "slope"})
-    assert moved[0][-1]["slope_deg"] in [row["slope_deg"] for row in alone[0]]
+    for rows, by_geometry in (moved[0], True), (as_fitted[0], False):
+        geometrys_deg = np.degrees(np.arcsin(rows[-2]["rise_m"] / rows[-2]["stride_m"]))
+        assert (rows[-2]["slope_deg"] == pytest.approx(geometrys_deg)) == by_geometry
 
 
 def test_the_knee_is_never_freed_by_wrong_axes():

@@ -86,7 +86,7 @@ def _inlined(function: ast.FunctionDef, arguments: list[ast.expr]) -> Any:
                     case ast.IfExp(ast.Compare(left, _, [right]) as test) if left in uses or right in uses:
                         kept = f"local_kept{depth}_{place}"
                         values[name] = ast.Name(kept, ast.Load())
-                        keeping = ast.NamedExpr(ast.Name(kept, ast.Store()), value)
+                        keeping: ast.expr = ast.NamedExpr(ast.Name(kept, ast.Store()), value)
                         test.left, test.comparators = (
                             (keeping, [right]) if left in uses else (left, [keeping])
                         )

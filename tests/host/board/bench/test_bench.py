@@ -46,8 +46,8 @@ def test_a_board_that_keeps_up_is_measured_and_left_as_it_was(cli, profile, tmp_
     assert (figures["keeps_up"], figures["missed_samples"], figures["emulated"]) == (True, 0, False)
     assert 8 <= figures["strides"] <= 10
     # Each tick looks at the clock eight times, once within its sleep. Only a stride's looks are extra.
-    assert figures["cpu_share"] == pytest.approx(700 / 9100, abs=0.002)
-    assert figures["tick_ms"] == 9.1 and 0 <= figures["worst_tick_ms"] <= 0.6
+    assert figures["cpu_share"] == pytest.approx(700 / 9000, abs=0.002)
+    assert figures["tick_ms"] == 9 and 0 <= figures["worst_tick_ms"] <= 0.6
     assert 40 < figures["ram_kb"] < 200
     stages = {stage["name"]: stage for stage in figures["stages"]}
     assert stages["the stride's half"]["bytes_per_call"] > stages["the tick"]["bytes_per_call"] == 0

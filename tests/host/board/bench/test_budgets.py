@@ -52,9 +52,10 @@ def main():
 
 main()
 """
+# Calls a second, with each @inline counted; native MicroPython's bytes for each reading; and bytes of .mpy.
 BUDGETS = {
-    "imu": {"kernel": 1, "tick": 1, "the rest": 1, "garbage": 1, "code": 1},
-    "everything": {"kernel": 1, "tick": 1, "the rest": 1, "garbage": 1, "code": 1},
+    "imu": {"kernel": 9700, "tick": 1020, "the rest": 1180, "garbage": 1270, "code": 58_500},
+    "everything": {"kernel": 16_200, "tick": 2620, "the rest": 1900, "garbage": 1550, "code": 74_500},
 }
 
 
