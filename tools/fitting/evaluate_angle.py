@@ -14,7 +14,7 @@ import numpy as np
 import vqf
 from scipy.spatial.transform import Rotation
 
-from surefoot._sample import SAGITTAL_CHANNELS
+from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
 from surefoot_host import read_recording, replay
 from surefoot_host._base.profiles import Profile
 from surefoot_host._fitting.angle.scoring import Trial, prepare, rms_less_offset_deg
@@ -29,7 +29,7 @@ BIASED = Wearer(gyro_bias_dps=2)
 
 
 def imu_of(trial: Trial) -> tuple[Floats, Floats, float]:
-    readings = np.array([row[1:7] for row in trial.rows])
+    readings = np.column_stack([trial.imu.columns[name] for name in IMU_CHANNELS])
     return readings[:, :3].copy(), readings[:, 3:].copy(), float(np.mean(np.diff(trial.time_s)))
 
 
