@@ -28,6 +28,7 @@ _WORDS = {  # while each command runs, and when it has
 class Jobs:
     def __init__(self, recorder: Recorder, watch: Watch | None) -> None:
         self._recorder, self._folder, self._watch = recorder, recorder.folder, watch
+        self.links: list[str] = []  # to the reports that were made in this run, in order
         self._chosen: str | None = None  # "" for no profile
         self._task: asyncio.Task[None] | None = None
         self._job: dict[str, Any] | None = None
@@ -96,7 +97,9 @@ class Jobs:
             async with port or nullcontext():
                 succeeded, output = await _run(command)
             job.update(running=False, output=output[:_MOST_OUTPUT])
-            job["link"] = f"reports/{quote(report.name)}" if report and succeeded else None
+            if report and succeeded:
+                self.links.append(f"reports/{quote(report.name)}")
+                job["link"] = self.links[-1]
             job["verdict"] = self._conclude(command[0], report) if succeeded else _failure(output)
 
         self._task = asyncio.create_task(run())

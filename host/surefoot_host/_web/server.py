@@ -56,6 +56,7 @@ class _Routes:
             web.get(root + "news", self._news),
             web.get(root + "desk", self._desk),
             web.post(root + "desk/{action}", self._act),
+            web.get(root + "reports/{number:[0-9]{1,9}}", self._numbered_report),
             web.get(root + "reports/{name}", self._report),
             web.get(root + "{name:[^/]*}", self._file),
         ]
@@ -90,6 +91,12 @@ class _Routes:
         except SurefootError as error:
             raise web.HTTPBadRequest(text=str(error).encode(errors="replace").decode()) from None
         return await self._desk(request)
+
+    async def _numbered_report(self, request: web.Request) -> web.Response:
+        """Each run counts from 0, so a browser is sent on to the name, which outlasts the run."""
+        if (number := int(request.match_info["number"])) >= len(self._jobs.links):
+            raise web.HTTPNotFound(text="That report is no longer there.")
+        raise web.HTTPFound(f"../{self._jobs.links[number]}")
 
     async def _report(self, request: web.Request) -> web.Response:
         folder, name = self._recorder.folder, request.match_info["name"]

@@ -9,6 +9,7 @@ import socket
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
@@ -18,7 +19,7 @@ from surefoot_host._board.live import scenes, session
 from surefoot_host._board.ports.transport import LinkLost
 from surefoot_host._firmware.messages import Fault, Reading, Restart, StrideSeen
 from surefoot_host._reports.markup import PAGE_START
-from surefoot_host._web import access, watching
+from surefoot_host._web import access, jobs, watching
 from surefoot_host._web.feed import KEPT_STRIDES, Feed
 from surefoot_host._web.recorder import Recorder
 
@@ -249,3 +250,26 @@ def test_a_pulled_cable_is_waited_for_and_the_recording_goes_on(monkeypatch, clo
         note for row in rows("walks/walk.csv") for note in row["surefoot_v1"].split()
     }
     assert read_recording("walks/walk.csv").time_s[-1] == pytest.approx(3 + 2 + 4, abs=1)
+
+
+def test_this_runs_reports_are_also_numbered_and_a_number_leads_to_the_name(serve, monkeypatch):
+    async def run(command):
+        Path(command[command.index("--report") + 1]).write_text(PAGE_START + command[-1])
+        return "bad" not in command[-1], ""
+
+    monkeypatch.setattr(jobs, "_run", run)
+    monkeypatch.setattr(access, "network_addresses", lambda: ["127.0.0.1"])
+    site, links = serve(share=True), []
+    Path("walks").mkdir()
+    for name in "first.csv", "bad.csv", "second.csv":
+        Path("walks", name).touch()
+        job = json.loads(act(site, "report", [name])[1])["job"]
+        while job["running"]:
+            job = json.loads(call(site.address, "desk")[1])["job"]
+        links.append(job["link"])
+    browser = build_opener(ProxyHandler({}))
+    for number, link, name in (0, links[0], "first.csv"), (1, links[2], "second.csv"):
+        with browser.open(f"{site.address}reports/{number}") as answer:
+            assert answer.url == site.address + link and name in answer.read().decode()
+    assert call(site.address, "reports/0")[0] == 302  # which a browser does not remember
+    assert call(site.address, "reports/2")[0] == call(serve().address, "reports/0")[0] == 404
