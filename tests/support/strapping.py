@@ -24,10 +24,10 @@ def strapped(recording, turn, offset_mps2=(0, 0, 0), from_s=0, **fields):
     return with_imu(recording, values, **fields)
 
 
-def replayed(recording, profile=None, per="stride"):
+def replayed(recording, profile=None, per="stride", live=False):
     """The rows, and the warnings as one text."""
     with warnings.catch_warnings(record=True, action="always") as caught:
-        rows = list(replay(recording, profile, per=per))
+        rows = list(replay(recording, profile, per=per, live=live))
     return rows, "\n".join(str(warning.message) for warning in caught)
 
 
@@ -38,7 +38,7 @@ def trusted_ends_s(rows, slope_deg):
     return np.array([row["end_s"] for row in trusted])
 
 
-def trusted_angle_errors_deg(recording, true_deg, profile=None):
+def trusted_angle_errors_deg(recording, true_deg, profile=None, live=False):
     """For each sample; NaN where the angle is not trusted."""
-    rows, _ = replayed(recording, profile, "sample")
+    rows, _ = replayed(recording, profile, "sample", live)
     return np.abs(np.array([row["angle_deg"] if row["angle_trusted"] else np.nan for row in rows]) - true_deg)

@@ -56,7 +56,9 @@ class Choice:
 
 def strides_and_warnings(recording: Recording) -> tuple[pd.DataFrame, list[str]]:
     with warnings.catch_warnings(record=True, action="always") as caught:
-        table = pd.DataFrame(replay(recording), columns=[*NUMBERS, "slope_trusted", "terrain", "reason"])
+        table = pd.DataFrame(
+            replay(recording, live=True), columns=[*NUMBERS, "slope_trusted", "terrain", "reason"]
+        )
     said = [
         re.split(r"[,.:(]", str(one.message).removeprefix(f"{recording.name}: "))[0].strip() for one in caught
     ]
@@ -170,7 +172,9 @@ def cases(choice: Choice) -> None:
 
 def gait(choice: Choice) -> None:
     def steps_back(walk: Walk) -> pd.DataFrame:
-        pct = np.array([row["gait_pct"] for row in replay(walk.recording(), per="sample")], dtype=float)
+        pct = np.array(
+            [row["gait_pct"] for row in replay(walk.recording(), per="sample", live=True)], dtype=float
+        )
         drops = -np.diff(pct)
         back = drops[(drops > 1e-6) & (drops < 50)]  # a larger drop is the start of the next stride
         known = np.isfinite(np.interp(walk.swings_s, walk.time_s, pct)).sum()

@@ -53,10 +53,10 @@ def on_virtual_pico() -> None:
     for person in sorted((DATA / "slope_force").iterdir()):
         recordings, profile = fitted(person)
         for recording in recordings:
-            expected = list(replay(recording, profile))
+            expected = list(replay(recording, profile, live=True))
             trusted += sum(row["slope_trusted"] for row in expected)
             differences["twin"] += differences_deg(expected, list(twin(recording, profile)))
-            resampled = list(replay(at_80_hz(recording), profile))
+            resampled = list(replay(at_80_hz(recording), profile, live=True))
             differences["replay at 80 Hz"] += differences_deg(expected, resampled)
     print(f"Against the {trusted} strides that replay trusts: also trusted; median, 95% and worst difference")
     for name, values in differences.items():

@@ -135,7 +135,9 @@ def long_walk(duration_s: float, random: Random, source: str) -> Recording:
 def toe_offs_s(walk: Recording, profile: Profile) -> Floats:
     lap = walk.between(0, LAP_S)
     with warnings.catch_warnings(action="ignore"):
-        times_s = [row["time_s"] for row in replay(lap, profile, per="event") if row["event"] == "toe_off"]
+        times_s = [
+            row["time_s"] for row in replay(lap, profile, per="event", live=True) if row["event"] == "toe_off"
+        ]
     return np.concatenate([np.array(times_s) + start_s for start_s in np.arange(0, walk.time_s[-1], LAP_S)])
 
 

@@ -46,6 +46,7 @@ WORDS = {
     ),
 }
 
+_FIT_AGAIN = "A slope that was fitted to the IMU needs a new fit."
 _LARGE_OFFSET_DPS = 10
 _RHYTHM_S, _RHYTHM_HZ = 5.0, 20  # a load is searched for the rhythm of walking in stretches of this length
 _STRIDE_LAGS = slice(14, 45)  # 0.7 to 2.2 s
@@ -64,10 +65,22 @@ class Watch:
     def __init__(self, pipeline: Pipeline) -> None:
         self._pipeline = pipeline
         self.spells_s: dict[tuple[str, str], list[float]] = {}  # each fault and channel: start, end, start...
-        self._turns: list[tuple[float, bool, Floats]] = []  # when, whether it had sat otherwise, and how
+        self._turns: list[str] = []  # what to say of each
         self._rhythms_s: list[float] = []  # where each stretch starts in which a load walked
         self._strides_s: list[float] = []
         self.now_s = 0.0
+
+    def start_turned(self, rotation: Floats) -> None:
+        """Before the first sample, does what the core does on finding these axes."""
+        imu = self._pipeline._start_imu()
+        imu.calibration.turn(rotation.tolist())
+        imu.alignment.mounting.moved = moved = imu.alignment.mounting.fitted
+        self._turns.append(
+            f"the IMU has moved on the leg since the fit: it has {describe(rotation)}. {_FIT_AGAIN}"
+            if moved
+            else f"the IMU is not in body axes: it has {describe(rotation)}. It was turned from the start. "
+            "A board loses its first strides to finding that, unless `surefoot fit` keeps the mounting."
+        )
 
     def run(self, pieces: Iterable[Recording], every_row: bool = False) -> Iterator[Stride | None]:
         """What the pipeline returns for each row that `feed` stops at, whose time is then `now_s`."""
@@ -94,15 +107,7 @@ class Watch:
                 meaning, cure = WORDS[fault]
                 when = f"for {total_s:.1f} s{f' in {count} spells' * (count > 1)} from {times_s[0]:.1f} s on"
                 found.append(f"{meaning}{_bracketed(channel)}, {when}. {cure}")
-        for time_s, moved, rotation in self._turns[:3]:
-            found.append(
-                f"the IMU has moved on the leg. It settled again at {time_s:.1f} s; tighten its strap. "
-                "A slope that was fitted to the IMU needs a new fit."
-                if moved
-                else f"the IMU is not in body axes: it has {describe(rotation)}. That was found by "
-                f"{time_s:.1f} s. `surefoot fit` keeps the mounting, so that the first strides count too."
-            )
-        return found + self._missed_strides()
+        return found + self._turns[:3] + self._missed_strides()
 
     def _note(self, faults: dict[str, str]) -> None:
         for key in [*faults.items(), *self.spells_s]:
@@ -110,7 +115,14 @@ class Watch:
             if len(times_s) % 2 != (key in faults.items()):
                 times_s.append(self.now_s)
         if (imu := self._pipeline._imu) and imu.calibration.turns > len(self._turns):
-            self._turns.append((self.now_s, imu.alignment.mounting.moved, np.array(imu.calibration.rotation)))
+            self._turns.append(
+                f"the IMU has moved on the leg. It settled again at {self.now_s:.1f} s; tighten its strap. "
+                + _FIT_AGAIN
+                if imu.alignment.mounting.moved
+                else f"the IMU is not in body axes: it has {describe(np.array(imu.calibration.rotation))}. "
+                f"That was found by {self.now_s:.1f} s. `surefoot fit` keeps the mounting, so that the first "
+                "strides count too."
+            )
 
     def _find_rhythms(self, piece: Recording) -> Recording:
         name = next((name for name in ("strain", "heel_n") if piece.has(name)), None)

@@ -1,4 +1,4 @@
-"""Running the core over recordings, exactly as a board would have."""
+"""Running the board's core over recordings."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,11 +18,10 @@ from surefoot_host._fitting.slope.validation import warn_of_doubts
 from surefoot_host._recordings.reading import Files, ReadOptions, each, expand, stream_recording
 from surefoot_host._recordings.reading.values.units import doubt_of_newtons
 from surefoot_host._recordings.recording import Recording
+from surefoot_host._replay.axes import LOOK_AHEAD_S, other_axes
 from surefoot_host._replay.health import Watch
 from surefoot_host._replay.results import Row, check_per, event_row, sample_row, stride_row
 from surefoot_host._reports.walk import Trace, check_report_path, reported
-
-_LOOK_AHEAD_S = 600  # how much of a recording is held back to find thresholds in
 
 
 def replay(
@@ -31,18 +30,22 @@ def replay(
     *,
     per: str = "stride",
     report: StrPath | None = None,
+    live: bool = False,
     **options: Unpack[ReadOptions],
 ) -> Iterator[Row]:
     """One dict per stride, event or sample, made as it is asked for. Unknown values are None.
 
     An IMU gives slope, terrain and speed without a profile. Strain needs one for its slope.
     With `report`, all rows are made at once, and the walks are drawn in that HTML file.
+    The IMU's axes are found first, so that every stride counts. `live` gives only what a board would know.
     """
     check_per(per)
     loaded, sources = as_profile(profile), list(expand(files))
     warn_of_doubts(loaded)
     traces: list[Trace] | None = None if report is None else []
-    rows = each(sources, lambda source: _replay_one(stream_recording(source, **options), loaded, per, traces))
+    rows = each(
+        sources, lambda source: _replay_one(stream_recording(source, **options), loaded, per, traces, live)
+    )
     if report is None or traces is None:
         return rows
     check_report_path(report, [*sources, profile])
@@ -92,11 +95,14 @@ def profile_for(profile: Profile, *start: Recording) -> Profile:
 
 
 def _replay_one(
-    pieces: Iterator[Recording], profile: Profile, per: str, traces: list[Trace] | None
+    pieces: Iterator[Recording], profile: Profile, per: str, traces: list[Trace] | None, live: bool
 ) -> Iterator[Row]:
     start = _look_ahead(pieces)
     name = start[0].name
     pipeline = Pipeline(profile_for(profile, *start))
+    watch = Watch(pipeline)
+    if not live and (rotation := other_axes(start, profile)) is not None:
+        watch.start_turned(rotation)
     if per == "sample" and "knee" in profile:
         needed = ("knee_deg", *SOURCE_COLUMNS.get(profile["knee"]["source"], SOURCE_COLUMNS["force"]))
         if lacking := [channel for channel in needed if not start[0].has(channel)]:
@@ -105,14 +111,13 @@ def _replay_one(
     if traces is not None:
         traces.append(trace := Trace(name))
         pieces = trace.through(pieces)
-    rows = _rows(pipeline, pieces, name, per, trace)
+    rows = _rows(pipeline, watch, pieces, name, per, trace)
     return judged(rows, name, profile) if per == "stride" else rows
 
 
 def _rows(
-    pipeline: Pipeline, pieces: Iterable[Recording], name: str, per: str, trace: Trace | None
+    pipeline: Pipeline, watch: Watch, pieces: Iterable[Recording], name: str, per: str, trace: Trace | None
 ) -> Iterator[Row]:
-    watch = Watch(pipeline)
     for stride in watch.run(pieces, every_row=per == "sample" or trace is not None):
         now_s = watch.now_s
         if trace:
@@ -138,6 +143,6 @@ def _look_ahead(pieces: Iterator[Recording]) -> Sequence[Recording]:
     start = []
     for piece in pieces:
         start.append(piece)
-        if not len(piece.time_s) or piece.time_s[-1] - start[0].time_s[0] > _LOOK_AHEAD_S:
+        if not len(piece.time_s) or piece.time_s[-1] - start[0].time_s[0] > LOOK_AHEAD_S:
             break
     return start

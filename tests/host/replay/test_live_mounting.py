@@ -1,21 +1,19 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+import strapping
 import walks
-from strapping import (
-    imu,
-    replayed,
-    strapped,
-    trusted_angle_errors_deg,
-    trusted_ends_s,
-    with_imu,
-)
+from strapping import imu, strapped, trusted_ends_s, with_imu
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host import fit
 from surefoot_host._simulation.wearer import Leg, simulate_walk
+
+replayed = partial(strapping.replayed, live=True)
+trusted_angle_errors_deg = partial(strapping.trusted_angle_errors_deg, live=True)
 
 SLOPE_DEG = 4
 OTHER_LEG = Rotation.from_euler("y", 180, degrees=True)

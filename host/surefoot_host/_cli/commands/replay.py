@@ -23,6 +23,9 @@ def command(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Also draw the walk, as one page.")
     ] = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Find the IMU's axes on the way, as a board must, and not first.")
+    ] = False,
     **reading: Any,
 ) -> None:
     """Run the board's core over recordings, and give CSV."""
@@ -36,4 +39,4 @@ def command(
         protect_inputs(output, [*sources, profile])
         if report and report.resolve() == output.resolve():
             raise SurefootError(f"{output} cannot hold both the CSV and the report. Give two names.")
-    write_rows(replay(sources, profile, per=per, report=report, **reading), per, output)
+    write_rows(replay(sources, profile, per=per, report=report, live=live, **reading), per, output)

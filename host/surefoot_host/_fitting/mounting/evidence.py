@@ -81,15 +81,15 @@ class Evidence:
         return frame_keeping_right(square[1], self.swing_axis)
 
 
-def gather(recordings: Sequence[Recording]) -> Evidence:
+def gather(recordings: Sequence[Recording], least_glances: int = _LEAST_GLANCES) -> Evidence:
     """The evidence in one wearer's recordings, from level ground where there is any."""
     stretches = [list(_stretches(recording)) for recording in recordings]
     for least_level in (0.99, 0.0):
         seen = [one for theirs in stretches for one in _windows(theirs, least_level)]
-        if len(seen) >= _LEAST_GLANCES:
+        if len(seen) >= least_glances:
             break
     every = [stretch for theirs in stretches for stretch in theirs]
-    if len(seen) < _LEAST_GLANCES:
+    if len(seen) < least_glances:
         raise _why_not(every)
     # Any steps backward are outvoted.
     axes = np.array([one.swing_axis for one in seen])

@@ -44,7 +44,7 @@ def _fit_wearer(recordings: Sequence[Recording], settings: Settings) -> SectionF
     rotation = evidence.rotation()
     source = "walking alone" if evidence.standing_mps2 is None else "standing and walking"
     if settings.base is not None:
-        rotation, source = _onto_base(evidence, settings.base.get("mounting", {}).get("lean"))
+        rotation, source = onto_base(evidence, settings.base.get("mounting", {}).get("lean"))
     tilt_deg = turn_deg(rotation, nearest_square(rotation))
     verdict = f"The sensor has {describe(rotation)}, tilted by {tilt_deg:.0f} deg (from {source})."
     if not recordings[0].has(*IMU_CHANNELS):
@@ -55,7 +55,7 @@ def _fit_wearer(recordings: Sequence[Recording], settings: Settings) -> SectionF
     return SectionFit("Mounting", section, validation, verdict, warnings)
 
 
-def _onto_base(evidence: Evidence, lean: dict[str, Any] | None) -> tuple[Floats, str]:
+def onto_base(evidence: Evidence, lean: dict[str, Any] | None) -> tuple[Floats, str]:
     """The rotation that makes this walk look as the base's walks did to its models."""
     square = nearest_square(evidence.rotation())
     if lean is None:

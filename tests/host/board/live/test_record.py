@@ -146,7 +146,7 @@ def count(walk, names, sign=1):
 @pytest.mark.parametrize("names", [IMU_CHANNELS, ("heel_n", "toe_n")])
 def test_strides_are_counted_as_a_replay_counts_them(names):
     walk = only(simulate_walk([Leg(3, speed_mps=0), Leg(8), Leg(3, speed_mps=0), Leg(8, 5)]), *names)
-    assert count(walk, names) == len(list(replay(walk))) > 10
+    assert count(walk, names) == len(list(replay(walk, live=True))) > 10
 
 
 @pytest.mark.parametrize("names", [("strain",), ("toe_n",), ("force_n",), ("knee_deg",)])

@@ -1,6 +1,7 @@
 import csv
 import io
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -40,7 +41,7 @@ def test_slopes_are_replays_in_any_unit_and_on_the_recordings_clock(gain, offset
     ]
     profile = fit(walks, report=False).profile
     recording = in_units(walk(12), gain, offset, start_s=1.7e9)
-    expected = list(replay(recording, profile))[-7:]
+    expected = list(replay(recording, profile, live=True))[-7:]
     got = list(twin(recording, profile, wiring=wiring(channels={"strain": chip})))[-7:]
     assert all(column(got, "slope_trusted")) and got[0].keys() == expected[0].keys()
     assert column(got, "slope_deg") == pytest.approx(column(expected, "slope_deg"), abs=0.2)
@@ -56,12 +57,13 @@ def test_a_real_prosthesis_gives_its_thirty_toe_offs(data):
 def test_events_and_samples_need_no_profile():
     recording = walk(8, IMU_CHANNELS)
     expected, got = (
-        [row for row in run(recording, per="event") if row["time_s"] > 2] for run in (replay, twin)
+        [row for row in run(recording, per="event") if row["time_s"] > 2]
+        for run in (partial(replay, live=True), twin)
     )
     assert column(got, "event") == column(expected, "event") != []
     # A chip that measures between two rows blunts the heel's impact, and `replay` would then be as late.
     assert column(got, "time_s") == pytest.approx(column(expected, "time_s"), abs=0.04)
-    expected, got = (list(run(recording, per="sample"))[-300:] for run in (replay, twin))
+    expected, got = (list(run(recording, per="sample"))[-300:] for run in (partial(replay, live=True), twin))
     assert column(got, "time_s") == pytest.approx(column(expected, "time_s"), abs=0.011)
     assert column(got, "angle_deg") == pytest.approx(column(expected, "angle_deg"), abs=4)
 
