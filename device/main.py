@@ -1,5 +1,5 @@
 """MicroPython runs this at power-up."""
 
-import surefoot_device
+from surefoot_device import Leg
 
-surefoot_device.run()
+Leg().run()

@@ -1,11 +1,17 @@
 """Surefoot's firmware: reads the sensors, runs the core, drives the joints and reports."""
 
-__all__ = ["run"]
+from surefoot_device._leg import Leg
+
+__all__ = ["Leg", "run"]
 
 
-def run() -> None:
-    """Run until Ctrl-C, with the wiring and the profile that `surefoot flash` left on the board."""
-    from surefoot_device._board import open_board
-    from surefoot_device._firmware import run_on
+def run(program: "str | None" = None) -> None:
+    """Run until Ctrl-C. `program` is a file that uses `Leg`, which is then stopped however the file ends."""
+    if program is None:
+        Leg().run()
+    else:
+        from surefoot_device._program.script import Script
 
-    run_on(open_board())
+        script = Script(program, Leg)
+        with script:
+            exec(script.code(), script.names)

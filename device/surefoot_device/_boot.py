@@ -42,6 +42,17 @@ def safe_outputs(board: "Board", wiring: "Wiring") -> "Joints | None":
         raise error if isinstance(error, WiringError) else WiringError("an output cannot start (%s)" % error)
 
 
+def light_led(board: "Board", wiring: "Wiring") -> "Any":
+    if "led" not in wiring:
+        return None
+    from surefoot_device._led import Led
+
+    try:
+        return Led(board.output(wiring["led"]))
+    except (ValueError, TypeError) as error:
+        raise WiringError("this board refuses the pin of led (%s)" % error)
+
+
 def start_radio(board: "Board", wiring: "Wiring") -> "Callable[[Any], object] | None":
     """Raises InstallError, since from here on the code must all be of one version."""
     _store.check_complete(board.root)

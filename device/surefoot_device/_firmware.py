@@ -3,6 +3,7 @@
 import gc
 import sys
 
+from surefoot_device._board import open_board
 from surefoot_device._store import WIRING, InstallError, WiringError
 
 TYPE_CHECKING = False
@@ -18,25 +19,36 @@ _DEVICE = "surefoot_device"
 _ROOM_BYTES = 5000  # kept in one piece for the work on strides, while the rest loads
 
 
-def run_on(board: "Board") -> None:
+def run_on(board: "Board | None", program: "Any" = None) -> None:
+    """A `program` starts the loop itself. It is not called round the step, since a Pico's stack is short."""
+    board = board or (program.board if program else open_board())
     try:
-        loop = start(board, read_wiring(board))
+        loop = program or start(board, read_wiring(board))
         try:
-            while True:
+            while program is None:
                 loop.step()
+            while True:
+                program.ready().step()
+                program.serve()
         finally:
             loop.close()
-    except KeyboardInterrupt:
-        pass
-    except WiringError as error:
-        print("surefoot: %s cannot be used: %s" % (WIRING, error))
-    except InstallError as error:
-        print("surefoot: %s" % error)
-    except Exception as error:
-        print("surefoot: stopped by", repr(error))  # now, since holding may put the traceback off
-        raise
+    except BaseException as error:
+        if not explain(error):
+            raise
     finally:
         board.hold_outputs()
+
+
+def explain(error: BaseException) -> bool:
+    """Says why the firmware stops. False if that needs a traceback too, which holding the joints puts off."""
+    if isinstance(error, WiringError):
+        print("surefoot: %s cannot be used: %s" % (WIRING, error))
+    elif isinstance(error, InstallError):
+        print("surefoot: %s" % error)
+    elif not isinstance(error, KeyboardInterrupt):
+        print("surefoot: stopped by", repr(error))
+        return False
+    return True
 
 
 def read_wiring(board: "Board") -> "Wiring":
@@ -45,13 +57,13 @@ def read_wiring(board: "Board") -> "Wiring":
     return _boot.read_wiring(board)
 
 
-def start(board: "Board", wiring: "Wiring") -> "Loop":
+def start(board: "Board", wiring: "Wiring", program: "Any" = None) -> "Loop":
     """The loop, ready to be stepped. Raises WiringError or InstallError.
 
     Loading takes a board some seconds, so the joints come first. The profile is parsed before the rest
     of the firmware is loaded, since a board may have no room for both.
     """
-    from surefoot_device._boot import safe_outputs, start_radio
+    from surefoot_device._boot import light_led, safe_outputs, start_radio
 
     about: dict[str, Any] = {}
     outputs = None
@@ -63,15 +75,16 @@ def start(board: "Board", wiring: "Wiring") -> "Loop":
 
     try:
         outputs = safe_outputs(board, wiring)
+        led = light_led(board, wiring)
         add_radio = start_radio(board, wiring)  # before the core has taken an ESP32's memory
-        del safe_outputs, start_radio
+        del light_led, safe_outputs, start_radio
         _unload(_DEVICE, "_outputs", "_presets", "_wiring")
         room = bytearray(_ROOM_BYTES)
         pipeline = load()
         _unload(_DEVICE, "_boot")
         from surefoot_device._start import open_loop
 
-        loop = open_loop(board, wiring, about, pipeline, outputs, add_radio, load)
+        loop = open_loop(board, wiring, about, pipeline, outputs, add_radio, load, led, program)
     except BaseException as error:
         if outputs is not None:
             outputs.safe(parking=True)

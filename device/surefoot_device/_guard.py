@@ -1,10 +1,10 @@
 """What the loop does when things go wrong: a stall, an error in the core, or the end."""
 
-import io
 import sys
 
 from surefoot import Pipeline
 from surefoot._sample import const
+from surefoot_device._board import traceback_lines
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -80,10 +80,5 @@ def _described(error: Exception) -> str:
     """With the place, which the laptop needs to turn a linked build's short names back into real ones."""
     if sys.implementation.name == "cpython":
         return "%s: %s" % (type(error).__name__, error)
-    text = io.StringIO()
-    if hasattr(sys, "print_exception"):
-        sys.print_exception(error, text)
-    else:
-        __import__("traceback").print_exception(error, file=text)
-    place, words = ([""] + text.getvalue().strip().split("\n"))[-2:]
+    place, words = ([""] + traceback_lines(error))[-2:]
     return words + place

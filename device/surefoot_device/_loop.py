@@ -45,10 +45,12 @@ class Loop:
         self.telemetry = telemetry
         self.outputs = outputs
         self.guard = guard
-        self.polled = True  # whether the ticks are its own to run
+        # Whether the ticks are its own to run. A hook may allocate, or use our I2C bus, so no interrupt
+        # may call it or break in on it.
+        self.polled = outputs is not None and outputs.hook is not None
         # Whether nothing waits for the readings, so that fewer ticks will do while none is recorded.
         self.unhurried = outputs is None and [one.name for one in self.sensors] == ["imu"]
-        self.tick_us = TICK_US
+        self.tick_us = self.beat_us = TICK_US  # a program may quicken the interrupt's beat
         self._board = board
         self._watches = watches
         self._ticks_us: Callable[[], int] = board.ticks_us
@@ -69,9 +71,8 @@ class Loop:
         self.telemetry.about["free_bytes"] = free = free_bytes()
         self._collect_us = _US_PER_FREE_BYTE * (free or 0)
         self.tick.woke = self._ticks_us()
-        # A hook may allocate, or use our I2C bus, so no interrupt may call it or break in on it.
-        if self.outputs is None or self.outputs.hook is None:
-            self.polled = not self._board.start_ticks(TICK_US, self.tick.run)
+        if not self.polled:
+            self.polled = not self._board.start_ticks(self.beat_us, self.tick.run)
         # On CPython a stride's work is over in a millisecond. Within it, CircuitPython needs a larger stack.
         runtime, board = sys.implementation.name, self._board
         if runtime == "micropython" or (runtime == "circuitpython" and board.has_deep_stack()):  # type: ignore[attr-defined]
@@ -153,11 +154,11 @@ class Loop:
         """Of the ticks. Returns that of the passes."""
         slow = self.unhurried and self.tick.journal is None
         self.tick_us, self.tick.spared = (
-            4 * TICK_US if slow else _POLLED_US if self.polled else TICK_US,
+            4 * TICK_US if slow else _POLLED_US if self.polled else self.beat_us,
             3 if slow and not self.polled else 0,
         )
         if self.telemetry.busy and (slow or not self.polled):
-            return TICK_US
+            return self.beat_us
         return self.tick_us if self.polled else _RAREST_PASS_US if slow else 2 * TICK_US
 
     def _check_the_tick(self, away_us: int) -> None:

@@ -58,6 +58,7 @@ class Tick:
         self.stalled_us = 0  # until somebody has reported it
         self.unattended_us = 0  # the loop sets it back to 0
         self.bus_is_taken = False  # while the loop sets a chip up
+        self.then: Callable[[], None] | None = None  # for a program's triggers
         self.woke = 0
         self.spared = self._to_spare = 0  # how many calls of `run` do nothing, after each that does
         self._ticks_us: Callable[[], int] = board.ticks_us
@@ -80,6 +81,8 @@ class Tick:
             self._to_spare = self.spared
             try:
                 self._run(self.parts)
+                if self.then is not None:
+                    self.then()
             except BaseException as error:  # Ctrl-C too may land here
                 self.error, self.parts = error, ()
                 if self._outputs is not None:

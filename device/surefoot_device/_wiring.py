@@ -44,14 +44,14 @@ def check_wiring(wiring: "Any") -> "Wiring":
             "it has format version %s and this Surefoot reads 1 to %d"
             % (json.dumps(wiring.get("version")), VERSION)
         )
-    _check_keys("the file", wiring, ("format", "version", "bluetooth", "log") + _SECTIONS)
+    _check_keys("the file", wiring, ("format", "version", "bluetooth", "log", "led") + _SECTIONS)
     for name in _SECTIONS:
         if not isinstance(wiring.get(name, {}), dict):
             raise WiringError("%s must be an object, in { }" % name)
     if not isinstance(wiring.get("bluetooth", ""), str):
         raise WiringError("bluetooth must be the name that the board goes by, in quotes")
-    if not isinstance(wiring.get("log", False), bool):
-        raise WiringError("log must be true or false")
+    if not isinstance(wiring.get("log", False), bool) and wiring["log"] not in ("strides", "samples"):
+        raise WiringError('log must be "strides", "samples" or false')
     channels = wiring.get("channels", {})
     if not channels and "imu" not in wiring:
         raise WiringError("it names no sensor: add channels or imu")
@@ -60,6 +60,8 @@ def check_wiring(wiring: "Any") -> "Wiring":
     for name, channel in channels.items():
         _check_channel(name, channel, users)
     _check_i2c(wiring, users)
+    if "led" in wiring:
+        _claim(users, "the LED", wiring, "led")
     for name, output in wiring.get("outputs", {}).items():
         if isinstance(output, dict) and "pin" in output:
             _claim(users, name, output, "pin")

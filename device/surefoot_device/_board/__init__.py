@@ -1,6 +1,7 @@
 """The board layer, with a module for each runtime. Nothing else in the firmware touches hardware."""
 
 import gc
+import io
 import sys
 
 # Clock readings wrap. `(later - earlier) & TICKS_MASK` is the time between two, for up to 17 minutes.
@@ -35,6 +36,15 @@ def free_bytes() -> "int | None":
     """Counting takes a Pico 7 ms. CPython cannot count."""
     mem_free = getattr(gc, "mem_free", None)
     return int(mem_free()) if mem_free else None
+
+
+def traceback_lines(error: BaseException) -> "list[str]":
+    text = io.StringIO()
+    if hasattr(sys, "print_exception"):
+        sys.print_exception(error, text)
+    else:
+        __import__("traceback").print_exception(error, file=text)
+    return text.getvalue().strip().split("\n")
 
 
 def open_board() -> "Board":

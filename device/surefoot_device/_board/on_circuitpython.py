@@ -147,6 +147,6 @@ class CircuitPythonBoard(CircuitPins):
                 while b"release" not in heard:
                     self.sleep_us(50_000)
                     heard = heard[-8:] + self.console.read()
-                return
+                self._guarded = False
             except KeyboardInterrupt:  # tools send it unasked
                 pass

@@ -11,15 +11,14 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     from surefoot_device._board.protocols import Port
-    from surefoot_device._link.stream import Stream, Uptime
 
     class Telemetry(Protocol):
         root: str
-        uptime: Uptime
-        streams: list[Stream]
+        uptime: Any
+        streams: list[Any]
         log: "Log | None"
 
-        def add_port(self, port: Port) -> Stream: ...
+        def add_port(self, port: Port) -> Any: ...
         def fault(self, name: str, detail: str = "") -> None: ...
 
 
@@ -32,7 +31,9 @@ _SUFFIX = ".sf"
 class Log:
     """A port that is a file. `seconds` is how long to log for, or 0 until the disk is full."""
 
-    def __init__(self, telemetry: "Telemetry", labels: "dict[str, Any]", seconds: int) -> None:
+    def __init__(
+        self, telemetry: "Telemetry", labels: "dict[str, Any]", seconds: int, topics: "list[str]"
+    ) -> None:
         try:
             os.mkdir(_folder(telemetry))
         except OSError:
@@ -50,7 +51,7 @@ class Log:
         self._file = open(_path(telemetry, self.number), "wb")  # noqa: SIM115 (open until the walk ends)
         self._stream = telemetry.add_port(self)
         self._stream.send("labels", labels)
-        self._stream.subscribe(["packed"])
+        self._stream.subscribe(topics)
 
     def read(self) -> bytes:
         return b""
@@ -103,10 +104,10 @@ class Log:
             self._left_bytes -= 4
 
 
-def start_log(telemetry: "Telemetry") -> None:
-    """Logs from now on, without labels. A board that cannot says so and carries on."""
+def start_log(telemetry: "Telemetry", kind: "Any" = None) -> None:
+    """Logs from now on, without labels. A board that cannot says so. `kind` is the Log's class."""
     try:
-        telemetry.log = Log(telemetry, {}, 0)
+        telemetry.log = kind(telemetry) if kind else Log(telemetry, {}, 0, ["packed"])
     except OSError as error:
         telemetry.fault("log-stopped", str(error))
 
@@ -128,7 +129,7 @@ def answer(telemetry: "Telemetry", body: str, wired: bool) -> str:
 
 def _carry_out(telemetry: "Telemetry", order: "dict[str, Any]") -> "dict[str, Any]":
     if order["do"] == "start":
-        telemetry.log = Log(telemetry, order["labels"], int(order["seconds"]))
+        telemetry.log = Log(telemetry, order["labels"], int(order["seconds"]), ["packed"])
         return {"number": telemetry.log.number}
     if order["do"] == "list":
         return {"logs": [[number, os.stat(_path(telemetry, number))[6]] for number in _numbers(telemetry)]}

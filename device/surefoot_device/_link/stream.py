@@ -4,7 +4,7 @@ import json
 
 from surefoot import Stride
 from surefoot._sample import const
-from surefoot_device._link.lines import LAST_NUMBER, checked_fields, encode_line
+from surefoot_device._link.lines import LAST_NUMBER, encode_line
 from surefoot_device._link.strides import stride_text
 
 TYPE_CHECKING = const(False)
@@ -111,6 +111,8 @@ class Stream:
             self.spoken_to = True
         while b"\n" in self._heard:
             line, self._heard = self._heard.split(b"\n", 1)
+            from surefoot_device._link.requests import checked_fields
+
             fields = checked_fields(line.strip())
             if fields:
                 return fields[2:]

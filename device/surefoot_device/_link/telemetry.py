@@ -114,12 +114,14 @@ class Telemetry:
     def _listen(self) -> None:
         self._deaf_ticks = _LISTEN_TICKS
         for stream in self.streams:
-            request = stream.request()
-            if request is not None:
-                try:
-                    self._obey(stream, request)
-                except MemoryError:  # a listener must not be able to stop the joints' control
-                    self.fault("software-error", "no memory for the request " + request[0])
+            try:
+                request = stream.request()
+                if request is not None:
+                    from surefoot_device._link.requests import obey
+
+                    obey(self, stream, request)
+            except MemoryError:  # a listener must not be able to stop the joints' control
+                self.fault("software-error", "no memory for a request")
             if stream.spoken_to:
                 stream.spoken_to = False
                 self._deaf_ticks = 0
@@ -133,16 +135,3 @@ class Telemetry:
             from surefoot_device._link.journal import Journal
 
             self.journal = Journal(self.sensors, with_states)
-
-    def _obey(self, stream: Stream, request: "list[str]") -> None:
-        kind, body = request
-        if kind == "send":
-            topics = [topic for topic in body.split() if topic != "packed"]  # its bytes could be anything
-            stream.subscribe(topics)
-            hello = dict(self.about)
-            hello["sending"] = topics
-            stream.send("hello", hello)
-        elif kind == "log":
-            from surefoot_device._link.log import answer
-
-            stream.send("log", answer(self, body, stream is self._console))

@@ -2,10 +2,11 @@
 
 import json
 import struct
+from binascii import a2b_base64
 
 from surefoot import Event, Stride
-from surefoot_device._link import strides
-from surefoot_host._firmware.messages import EventSeen, Fault, Message, Report, StrideSeen
+from surefoot_device._link import stride_log, strides
+from surefoot_host._firmware.messages import EventSeen, Fault, Message, Printed, Report, StrideSeen
 from surefoot_host._firmware.records import readings, readings_v1
 from surefoot_host._firmware.tracebacks import readable
 
@@ -19,15 +20,34 @@ def parse_body(version: int, time_us: int, kind: str, body: str) -> list[Message
         return list((readings if version > 1 else readings_v1)(time_us, body))
     if kind == "stride":
         return [StrideSeen(time_s, _stride(body))]
+    if kind == "strides":
+        return _logged_strides(body)
     if kind == "event":
         name, ago_us = body.split(" ")
         return [EventSeen(time_s, Event(name, int(ago_us)))]
     if kind == "fault":
         name, count, detail = body.split(" ", 2)
         return [Fault(time_s, name, int(count), readable(detail))]
+    if kind == "print":
+        return [Printed(time_s, body)]
     if body.startswith("{"):
         return [Report(time_s, kind, json.loads(body))]
     return []
+
+
+def _logged_strides(body: str) -> list[Message]:
+    since_s, records, names = body.split(" ", 2)
+    words = [None, *names.split(",")]
+    seen: list[Message] = []
+    for fields in struct.iter_unpack(stride_log.LAYOUT, a2b_base64(records, strict_mode=True)):
+        known_ms, start_ago_ms, end_ago_ms, *counts, trusted, terrain, early, reason = fields
+        stride = Stride(1000 * start_ago_ms, 1000 * end_ago_ms)
+        for (name, per_unit), count in zip(stride_log.NUMBERS, counts, strict=True):
+            setattr(stride, name, None if count == stride_log.UNKNOWN else count / per_unit)
+        stride.slope_trusted, stride.reason = bool(trusted), words[reason] or ""
+        stride.terrain, stride.terrain_early = words[terrain], words[early]
+        seen.append(StrideSeen(int(since_s) + known_ms / 1000, stride))
+    return seen
 
 
 def _stride(body: str) -> Stride:

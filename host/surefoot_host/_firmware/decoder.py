@@ -4,9 +4,10 @@ import re
 from binascii import b2a_base64, crc32
 from collections import deque
 
-from surefoot_device._link.lines import FIRST_MARK, LAST_NUMBER, checked_fields, encode_line
+from surefoot_device._link.lines import FIRST_MARK, LAST_NUMBER, encode_line
+from surefoot_device._link.requests import checked_fields
 from surefoot_host._firmware.bodies import MALFORMED, parse_body
-from surefoot_host._firmware.messages import Message, Restart
+from surefoot_host._firmware.messages import Message, Printed, Restart
 
 MAX_LINE_BYTES = 16_384
 _ESCAPE_CODE = re.compile(rb"\x1b(?:\[[0-9;?]{0,16}[A-Za-z]|\][^\x07\x1b]{0,200}(?:\x07|\x1b\\))")
@@ -43,6 +44,7 @@ class Decoder:
         self.restarts = 0
         self.later_version: int | None = None  # set if the board speaks a format that this cannot read
         self.other_text: deque[str] = deque(maxlen=20)  # the latest banners and tracebacks
+        self.passes_text = False  # whether those are messages too, as a program's plain prints
         self._pending = b""
         self._last: tuple[int, int] | None = None  # number and time
 
@@ -69,6 +71,8 @@ class Decoder:
                     break
         if self.lines == lines_before and not starts and line.strip():
             self.other_text.append(line[:200].decode(errors="replace"))
+            if self.passes_text:
+                messages.append(Printed((self._last or (0, 0))[1] / 1e6, self.other_text[-1]))
             if later := _LATER_VERSION.search(line):
                 self.later_version = int(later[1])
         return messages

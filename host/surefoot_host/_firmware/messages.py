@@ -52,6 +52,14 @@ class Fault:
 
 
 @dataclass(frozen=True)
+class Printed:
+    """A line that the user's program printed."""
+
+    time_s: float
+    text: str
+
+
+@dataclass(frozen=True)
 class Report:
     """A line that holds a JSON object: `hello`, `status`, or the answer to a request about logs."""
 
@@ -67,4 +75,4 @@ class Restart:
     time_s: float
 
 
-Message = Reading | StrideSeen | EventSeen | Fault | Report | Restart
+Message = Reading | StrideSeen | EventSeen | Fault | Printed | Report | Restart

@@ -1,9 +1,10 @@
 """The readings in a line of samples, in both versions of the stream. Each raises on a malformed one."""
 
 import math
+import re
 import struct
 from binascii import a2b_base64
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from surefoot._sample import CHANNELS, IMU_CHANNELS
 from surefoot_device._link import batch
 from surefoot_host._firmware.messages import Reading, State
 
+_CHANNEL_NAME = "[a-z][a-z0-9_]*"  # a program may add its own
 _SHORTEST_RECORD_BITS = 9
 
 # In version 1, a record starts with 32 bits: its time, then one bit for each part that follows.
@@ -42,6 +44,12 @@ class _Bits:
     def take_bytes(self, count: int) -> bytes:
         self.take(self.left % 8)
         return self.take(8 * count).to_bytes(count, "little")
+
+
+def in_order(channels: Collection[str]) -> list[str]:
+    """Ours, and then a program's own."""
+    own = sorted(name for name in channels if name not in CHANNELS and re.fullmatch(_CHANNEL_NAME, name))
+    return [name for name in CHANNELS if name in channels] + own
 
 
 def readings(time_us: int, body: str) -> Iterator[Reading]:
@@ -82,7 +90,9 @@ def _units(sensor: str) -> list[tuple[str, float, float]]:
     name, first, second = sensor.split(":")
     if name == "imu":
         return [(axis, 0, float(first if axis.startswith("acc") else second)) for axis in IMU_CHANNELS]
-    return [(CHANNELS[CHANNELS.index(name)], float(first), float(second))]
+    if not re.fullmatch(_CHANNEL_NAME, name):
+        raise ValueError("no channel has that name")
+    return [(name, float(first), float(second))]
 
 
 def readings_v1(time_us: int, body: str) -> Iterator[Reading]:

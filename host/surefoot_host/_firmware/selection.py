@@ -85,6 +85,8 @@ def _used_by_wiring(wiring: dict[str, Any]) -> dict[str, bool]:
     return {
         **{f"surefoot_device._drivers.{chip}": chip in chips for chip in ("adc", "hx711", "nau7802")},
         "surefoot_device._drivers.imu": "imu" in wiring,
+        "surefoot_device._led": "led" in wiring,
+        "surefoot_device._link.stride_log": wiring.get("log") == "strides",
         "surefoot_device._link.ble": bool(wiring.get("bluetooth")),
         "surefoot_device._link.ble_key": needs_key(wiring),
         "surefoot_device._outputs": "outputs" in wiring,

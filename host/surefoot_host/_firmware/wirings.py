@@ -104,5 +104,18 @@ def cautions(wiring: Wiring) -> list[str]:
     return found
 
 
+def wired_pins(wiring: Wiring) -> set[int | str]:
+    """Those that the firmware itself uses."""
+    entries = [wiring, wiring.get("i2c", {})]
+    entries += [*wiring.get("channels", {}).values(), *wiring.get("outputs", {}).values()]
+    keys = ("data", "clock", "pin", "sda", "scl", "power", "led")
+    return {entry[key] for entry in entries for key in keys if key in entry}
+
+
+def logged(wiring: Wiring) -> str:
+    """What it logs from every power-up: "strides", "samples", or "" for nothing."""
+    return "strides" if wiring.get("log") == "strides" else "samples" if wiring.get("log") else ""
+
+
 def wiring_bytes(wiring: Wiring) -> bytes:
     return (json.dumps(wiring, indent=1) + "\n").encode()

@@ -38,12 +38,14 @@ COLUMNS = {
         "ankle_deg",
         "gait_pct",
     ),
+    "pin": ("time_s", "pin", "value", "file"),  # only the twin has these
 }
 
 
-def check_per(per: str) -> None:
-    if per not in COLUMNS:
-        raise SurefootError(f"--per {per}: choose one of {', '.join(COLUMNS)}.")
+def check_per(per: str, with_pins: bool = False) -> None:
+    choices = [name for name in COLUMNS if with_pins or name != "pin"]
+    if per not in choices:
+        raise SurefootError(f"--per {per}: choose one of {', '.join(choices)}.")
 
 
 def stride_row(file: str, now_s: float, stride: Stride) -> Row:
@@ -97,7 +99,7 @@ def sample_row(file: str, now_s: float, state: Any) -> Row:
 
 def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> None:
     """Write to a file, which is replaced only on success, or to standard output."""
-    check_per(per)
+    check_per(per, with_pins=True)
     rows = iter(rows)
     first = list(islice(rows, 1))  # most errors come before it, and should not follow a header
     failed = None
@@ -113,5 +115,7 @@ def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> 
             keep_if_foreign(output, tuple(",".join(names[:3]) for names in COLUMNS.values()))
     if failed:
         raise failed
-    if not first and per != "stride":  # a file without strides has been named already
+    if not first and per == "pin":
+        warn("the program switched no pin.")
+    elif not first and per != "stride":  # a file without strides has been named already
         warn(f"no {per} was found. Was the wearer walking? `surefoot inspect` shows what was read.")

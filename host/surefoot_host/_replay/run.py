@@ -16,9 +16,11 @@ from surefoot_host._fitting.slope.diagnosis import check_rates
 from surefoot_host._fitting.slope.levels import find_levels
 from surefoot_host._fitting.slope.validation import warn_of_doubts
 from surefoot_host._recordings.reading import Files, ReadOptions, each, expand, stream_recording
+from surefoot_host._recordings.reading.sources import Source, is_board_log
 from surefoot_host._recordings.reading.values.units import doubt_of_newtons
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._replay.axes import LOOK_AHEAD_S, other_axes
+from surefoot_host._replay.board_log import BoardLog, read_log
 from surefoot_host._replay.health import Watch
 from surefoot_host._replay.results import Row, check_per, event_row, sample_row, stride_row
 from surefoot_host._reports.walk import Trace, check_report_path, reported
@@ -43,9 +45,18 @@ def replay(
     loaded, sources = as_profile(profile), list(expand(files))
     warn_of_doubts(loaded)
     traces: list[Trace] | None = None if report is None else []
-    rows = each(
-        sources, lambda source: _replay_one(stream_recording(source, **options), loaded, per, traces, live)
-    )
+
+    def one(source: Source | Recording) -> Iterator[Row]:
+        if isinstance(source, Source) and is_board_log(source.name):
+            log = read_log(source.name)
+            for trouble in log.troubles:
+                warn(f"{log.name}: {trouble}")
+            if log.recording is None:
+                return _as_logged(log, loaded, per, traces)
+            source = log.recording
+        return _replay_one(stream_recording(source, **options), loaded, per, traces, live)
+
+    rows = each(sources, one)
     if report is None or traces is None:
         return rows
     check_report_path(report, [*sources, profile])
@@ -113,6 +124,20 @@ def _replay_one(
         pieces = trace.through(pieces)
     rows = _rows(pipeline, watch, pieces, name, per, trace)
     return judged(rows, name, profile) if per == "stride" else rows
+
+
+def _as_logged(log: BoardLog, profile: Profile, per: str, traces: list[Trace] | None) -> Iterator[Row]:
+    if per != "stride":
+        raise SurefootError(
+            f"{log.name} holds no readings, so it has no {per}s. `flash --log samples` keeps them."
+        )
+    if profile:
+        warn(f"{log.name} holds no readings, so the profile changes nothing: its strides are the board's.")
+    if traces is not None:
+        traces.append(trace := Trace(log.name))
+        trace.strides, trace.seconds = log.strides, log.seconds
+        trace.notes = ["It holds no readings, so these are the strides that the board found.", *log.troubles]
+    return judged(log.strides, log.name, {})
 
 
 def _rows(

@@ -57,6 +57,9 @@ FAULTS = {
     "ble-unavailable": "The board has no working radio",
     "log-stopped": "The board stopped logging: its disk is full or read-only",
     "software-error": "The board's program failed, made the joints safe and started again. Please report it",
+    "handler-error": "A function of your program failed",
+    "handler-slow": "A function of your program took too long",
+    "imu-error": "Your program's IMU could not be read",
     # The laptop finds these by itself.
     "restart": "The board restarted. Check its battery",
     "disconnected": "The board was disconnected for a while, and is back",

@@ -1,4 +1,4 @@
-"""The page's Fit, Report and Flash. Each runs the command in a process of its own, so the stream goes on."""
+"""The page's Fit, Report, Fetch and Flash. Each runs the command in a process of its own."""
 
 import asyncio
 import os
@@ -21,6 +21,7 @@ _MOST_OUTPUT = 8000  # characters
 _WORDS = {  # while each command runs, and when it has
     "fit": ("Fitting. This may take a minute.", "The fit is done."),
     "replay": ("Making the report.", "The report is ready."),
+    "pull": ("Fetching the board's logs. Leave the cable in.", "The logs are in the list of walks."),
     "flash": ("Flashing. Leave the cable in.", "The flash is done."),
 }
 
@@ -67,6 +68,13 @@ class Jobs:
         command = ["flash", _argument(self._folder / str(name)), *self._watch.flash_options()]
         self._start(command, None, self._watch.lent())
 
+    def pull(self, _: object) -> None:
+        if self._recorder.status()["recording"]:
+            raise SurefootError("Stop the recording first.")
+        if not self._watch:
+            raise SurefootError("There is no board to fetch logs from.")
+        self._start(["pull", _argument(self._folder), *self._watch.port_options()], None, self._watch.lent())
+
     def _profile(self) -> str:
         """The one that was chosen, or until then the newest that is of any use."""
         profiles = library.profiles(self._folder)
@@ -76,7 +84,8 @@ class Jobs:
 
     def _walks(self) -> list[str]:
         unfinished = (self._recorder.status()["recording"] or {}).get("name")
-        return [name for name in library.newest(self._folder, "*.csv") if name != unfinished]
+        names = [*library.newest(self._folder, "*.sf"), *library.newest(self._folder, "*.csv")]
+        return [name for name in names if name != unfinished]
 
     def _ticked(self, names: object) -> list[str]:
         walks = self._walks()
@@ -101,6 +110,8 @@ class Jobs:
                 self.links.append(f"reports/{quote(report.name)}")
                 job["link"] = self.links[-1]
             job["verdict"] = self._conclude(command[0], report) if succeeded else _failure(output)
+            if succeeded and command[0] == "pull" and not re.search(r"\d strides", output):
+                job["verdict"] = asdict(Verdict("", "The board has logged no walk.", []))
 
         self._task = asyncio.create_task(run())
 

@@ -48,6 +48,7 @@ class _Routes:
             "fit": self._jobs.fit,
             "report": self._jobs.report,
             "profile": self._jobs.choose,
+            "pull": self._jobs.pull,
             "flash": self._jobs.flash,
         }
 

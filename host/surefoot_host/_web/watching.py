@@ -50,6 +50,9 @@ class Watch:
     def flash_options(self) -> list[str]:
         if (self._port or "").partition(":")[0] == "ble":
             raise SurefootError("A flash needs the USB cable, and this page reaches the board by Bluetooth.")
+        return self.port_options()
+
+    def port_options(self) -> list[str]:
         return ["--port", "twin" if is_twin(self._port) else self._port] if self._port else []
 
     @asynccontextmanager
@@ -98,7 +101,7 @@ class Watch:
 
     def _give_way(self) -> None:
         if self._is_wanted:
-            raise LinkLost("The board is being flashed.")
+            raise LinkLost("The board is being flashed, or its logs fetched.")
 
     def _pass_on(self, messages: list[Message], lost_lines: int) -> None:
         self._board_s = messages[-1].time_s if messages else self._board_s

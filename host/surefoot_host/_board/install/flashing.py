@@ -4,6 +4,7 @@ import os
 import re
 import time
 from collections.abc import Collection
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from surefoot_host._board.install.known_strides import board_errors_deg, tried_h
 from surefoot_host._board.install.on_board import trial
 from surefoot_host._board.install.plan import (
     CHECKS_DRAFT,
+    LOGS,
     MODELS,
     PROFILE_DRAFT,
     NoRoom,
@@ -36,12 +38,14 @@ from surefoot_host._board.ports.keys import keep_key, keys_path
 from surefoot_host._board.ports.repl import BoardLost, BoardRaised
 from surefoot_host._firmware.building import processor_of
 from surefoot_host._firmware.facts import LEAST_FREE_BYTES
+from surefoot_host._firmware.programs import program_in, read_program
 from surefoot_host._firmware.tracebacks import keep_maps
-from surefoot_host._firmware.wirings import cautions, read_wiring
+from surefoot_host._firmware.wirings import cautions, logged, read_wiring
 from surefoot_host._fitting.slope.validation import warn_of_doubts
 
 _STARTING_S = 90.0  # boot.py may be slow, and a board that was given source must compile it
 REBOOT_S = 3.0
+_TRIAL_S = 2.0  # for which a program is watched, once it has started
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,8 @@ class Flashed:
     key_file: str | None = None  # where this computer keeps the board's Bluetooth key
     needs_reset: bool = False  # the board's port was not found, so it has not been started
     stopped_by: str = ""  # why the firmware did not start
+    has_program: bool = False
+    log: str = ""  # what it logs from every power-up: "strides" or "samples"
 
 
 def flash(
@@ -67,25 +73,33 @@ def flash(
     wiring: StrPath | None = None,
     new_key: bool = False,
     without: Collection[str] = (),
+    program: StrPath | None = None,
+    log: str | None = None,
 ) -> Flashed:
     """Install the firmware on a board, with `profile` and `wiring` (a file or a preset) if given.
 
     `port` is a serial port, a CircuitPython drive or another folder, or "twin". Without `profile` or
     `wiring`, the board keeps the one it has. It keeps its Bluetooth key too, unless `new_key` is set.
     `without` names fitted models that are to stay off the board: "slope.imu", "slope.strain" or "terrain".
+    `program` is a file that uses `Leg`, or "off". `log` is "strides", "samples" or "off", from every
+    power-up. Without either, the board keeps what it has.
     """
+    if log is not None and log not in LOGS:
+        raise SurefootError(f"--log {log}: choose from {', '.join(LOGS)}.")
     if without and profile is None:
         raise SurefootError("--without needs the profile to leave them out of: name it too.")
     wishes = Wishes(
         None if profile is None else tried_here(_without(as_profile(profile), without)),
         None if wiring is None else read_wiring(wiring),
         new_key,
+        program=None if program is None else b"" if program == "off" else read_program(program),
+        log=log,
     )
     warn_of_doubts(wishes.profile or {})
     where = find_port_or_drive() if port is None else os.fspath(port)
     if where == TWIN:
         TWIN_FOLDER.mkdir(exist_ok=True)
-        return _flash_folder(TWIN_FOLDER, where, wishes)
+        return replace(_flash_folder(TWIN_FOLDER, where, wishes), stopped_by=_try_on_twin())
     if not os.path.isdir(where):
         return _flash_through(where, None, wishes)
     if console := port_of_drive(Path(where)):
@@ -109,6 +123,23 @@ def _without(profile: Profile, models: Collection[str]) -> Profile:
     ]
     kept = {name: section for name, section in profile.items() if name not in (*models, "slope")}
     return kept | {"checks": checks} | ({"slope": slope} if slope else {})
+
+
+def _try_on_twin() -> str:
+    """Why the twin's program does not start, if it has one."""
+    if not program_in(TWIN_FOLDER):
+        return ""
+    from surefoot_host._board.live import scenes
+    from surefoot_host._board.ports.twin_port import TwinTransport
+
+    try:
+        with closing(TwinTransport("", scenes.standing)) as twin:
+            said = b""
+            while twin.now_s() < _TRIAL_S:
+                said += twin.read()
+    except SurefootError as error:
+        return str(error)
+    return _failure_in(said.decode(errors="replace"))
 
 
 def _flash_folder(path: Path, port: str, wishes: Wishes) -> Flashed:
@@ -161,17 +192,25 @@ def _watch_start(board: Board, plan: Plan) -> str:
     """Only the real start shows whether the memory lasts, and whether the board takes the wiring's pins."""
     patience_s = 3 * REBOOT_S if plan.runs_own_program else _STARTING_S  # which need not say anything
     said = board.repl.listen(rb"SF\d \d|>>> |Code done running|type release", patience_s)
-    if re.search(r"SF\d \d", said):
-        return ""
+    if started := bool(re.search(r"SF\d \d", said)):
+        if not plan.has_program:
+            return ""
+        said = board.repl.listen(rb">>> |Code done running|type release", _TRIAL_S)
     if "MemoryError" in said:
         raise NoRoom(f"all was copied, but the board runs out of memory as it starts. {plan.less_memory}")
     if refusal := re.search(r"surefoot: (.* cannot be used: [^\r\n]*)", said):
         raise SurefootError(f"all was copied, but the board does not start. Its {refusal[1]}.")
-    if failure := re.search(
+    if (failure := _failure_in(said)) or started or plan.runs_own_program:
+        return failure
+    return f"it said {said.strip()[-200:] or 'nothing'}"
+
+
+def _failure_in(said: str) -> str:
+    found = re.search(
         r"(?s)(Traceback.*?\n\w*(Error|Exception)\b|surefoot: (?!stopped by))[^\r\n\x1b]*", said
-    ):
-        return failure[0].replace("\r", "")
-    return "" if plan.runs_own_program else f"it said {said.strip()[-200:] or 'nothing'}"
+    )
+    found = found or re.search(r"surefoot: stopped by[^\r\n]*", said)  # while it holds the joints
+    return found[0].replace("\r", "") if found else ""
 
 
 def _flash(target: Target, port: str, plan: Plan) -> Flashed:
@@ -209,6 +248,8 @@ def _flash(target: Target, port: str, plan: Plan) -> Flashed:
         checked_on_board=isinstance(target, Board),
         has_imu="imu" in plan.wiring or not plan.wiring,
         key_file=str(keys_path()) if plan.key else None,
+        has_program=plan.has_program,
+        log=logged(plan.wiring),
         needs_reset=isinstance(target, Folder) and target.facts.runtime == "circuitpython",
     )
 

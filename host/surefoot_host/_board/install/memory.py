@@ -22,7 +22,16 @@ _PASSING = (
         "._parsing",
         "._readings",
     ),
-    *("._link.log", ".lsm6ds", ".hx711_pins"),
+    *("._program", "._program.program", "._program.script", "._program.sensors", "._program.handlers"),
+    *(
+        "._program.triggers",
+        "._kernel.judge",
+        "._link.listener",
+        "._link.requests",
+        "._link.log",
+        ".lsm6ds",
+        ".hx711_pins",
+    ),
 )
 
 

@@ -23,13 +23,15 @@ from surefoot_host._board.install.targets import (
     fingerprint,
     fingerprints,
 )
-from surefoot_host._firmware import settings, sources
+from surefoot_host._firmware import programs, settings, sources
 from surefoot_host._firmware.selection import firmware_files
-from surefoot_host._firmware.wirings import Wiring, checked_wiring, resolved, wiring_bytes
+from surefoot_host._firmware.wirings import Wiring, checked_wiring, resolved, wired_pins, wiring_bytes
 
 PROFILE_DRAFT = "profile.part"
 CHECKS_DRAFT = "checks.part"  # a folder
 MODELS = ("slope.imu", "terrain", "slope.strain")  # with an IMU, the geometry stands in for each
+LOGS = ("strides", "samples", "off")
+_LEDS: dict[str | None, int | str] = {"pico": 25, "pico-2": 25, "pico-w": "LED", "pico-2-w": "LED"}
 _LIBRARIES = [f"lib/{package}" for package in sources.PACKAGES]
 _SHADOWS = [package + ending for package in sources.PACKAGES for ending in ("", ".py", ".mpy")]
 _ENTRY_POINTS = {"micropython": "main.py", "circuitpython": "code.py"}
@@ -45,6 +47,8 @@ class Wishes:
     wiring: Wiring | None = None  # as it is written
     new_key: bool = False
     plain: bool = False  # no machine code
+    program: bytes | None = None  # empty to take the board's away
+    log: str | None = None  # one of LOGS
 
 
 @dataclass
@@ -57,6 +61,7 @@ class Plan:
     backups: dict[str, bytes] = field(default_factory=dict)  # the user's files, under new names
     removals: list[str] = field(default_factory=list)
     changes: dict[str, bytes] = field(default_factory=dict)  # code and wiring that differ from the board's
+    has_program: bool = False  # from --program, now or earlier
     runs_own_program: bool = False  # the user's, in place of ours
     starts_radio: bool = False  # in the trial, which CircuitPython's radio does not need
     firmware: list[str] = field(default_factory=list)  # the modules that stay in memory beside the core
@@ -94,7 +99,8 @@ class _Planner:
         self.written_wiring: Wiring = {}
         self.radio_is_presets = False  # and not asked for
         check_runtime(self._facts)
-        own = [_store.PROFILE, _store.SPARE_PROFILE, _store.WIRING, _store.KEY, "code.txt", settings.NAME]
+        own = [_store.PROFILE, _store.SPARE_PROFILE, _store.WIRING, _store.KEY, "code.txt"]
+        own += [programs.PROGRAM, settings.NAME]
         self._present = fingerprints(target, [*own, *_ENTRY_POINTS.values()])
 
     def make(self, wishes: Wishes) -> Plan:
@@ -102,11 +108,12 @@ class _Planner:
         if profile is not None:
             self._settle_drafts(profile)
             self._check_ram(profile, {})  # before anything slow
-        plan.wiring = wiring = self._settle_wiring(wishes.wiring)
+        plan.wiring = wiring = self._settle_log(self._settle_wiring(wishes.wiring), wishes.log)
         check_wiring_suits(self._facts, wiring)
         installed = self._installed_profile(replaced=profile is not None)
         profile = installed if profile is None else profile
         plan.has_profile = profile is not None
+        self._settle_program(wishes.program)
         if self._gets_code:
             self._settle_radio(wiring, wishes.new_key)
             self._settle_code(wiring, profile or {}, wishes.plain)
@@ -152,6 +159,38 @@ class _Planner:
             if old is not None:  # it may hold a calibration that exists nowhere else
                 self._back_up(_store.WIRING, old)
         return wiring
+
+    def _settle_log(self, wiring: Wiring, log: str | None) -> Wiring:
+        """A board that logs by itself also gets its LED, since nothing else can tell the wearer how it is."""
+        if log is None or (log == "off" and not wiring.get("log")):
+            return wiring
+        wiring = {key: value for key, value in (wiring or preset()).items() if key != "log"}
+        if log != "off":
+            wiring["log"] = log
+            led = _LEDS.get(preset_for(self._facts.machine))
+            if led and "led" not in self.written_wiring and led not in wired_pins(wiring):
+                wiring.setdefault("led", led)
+            if self._facts.runtime == "circuitpython":
+                warn("CircuitPython can log only if a boot.py lets it write to its drive: see docs/start.md.")
+        old = self._read(_store.WIRING)
+        self._plan.changes.pop(_store.WIRING, None)
+        if old != wiring_bytes(wiring):
+            self._plan.changes[_store.WIRING] = wiring_bytes(wiring)
+            if old is not None:
+                self._back_up(_store.WIRING, old)
+        return wiring
+
+    def _settle_program(self, program: bytes | None) -> None:
+        plan, old = self._plan, self._read(programs.PROGRAM)
+        name = _ENTRY_POINTS.get(self._facts.runtime)
+        had = old is not None and (name is None or self._read(name) == programs.entry_point(name, True))
+        plan.has_program = had if program is None else bool(program)
+        if program and program != old:
+            plan.changes[programs.PROGRAM] = program
+            if old is not None and not had:
+                self._back_up(programs.PROGRAM, old)
+        elif had and not plan.has_program:
+            plan.removals.append(programs.PROGRAM)
 
     def _nearest_preset(self) -> str:
         name = preset_for(self._facts.machine)
@@ -218,11 +257,11 @@ class _Planner:
         if name == "code.py" and (rival := self._read("code.txt")) is not None:  # CircuitPython prefers it
             self._back_up("code.txt", rival)
             self._plan.removals.append("code.txt")
-        ours, old = sources.shipped(f"device/{name}").read_bytes(), self._read(name) or b""
+        ours, old = programs.entry_point(name, self._plan.has_program), self._read(name) or b""
         if old == ours:
             return
-        if not ours.startswith(old):  # neither absent, nor ours cut short
-            if b"surefoot_device" in old:
+        if not programs.is_ours(name, old):
+            if b"surefoot_device" in old and not self._plan.has_program:
                 warn(f"the board's {name} is your own and uses surefoot_device, so it was left as it is.")
                 self._plan.runs_own_program = True
                 return

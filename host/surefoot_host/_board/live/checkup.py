@@ -12,8 +12,8 @@ from surefoot_host._board.live import scenes
 from surefoot_host._board.live.prompts import status_line
 from surefoot_host._board.live.session import connect
 from surefoot_host._firmware.facts import LEAST_FREE_BYTES
-from surefoot_host._firmware.messages import Fault, Message, Reading, Report, Restart
-from surefoot_host._firmware.wirings import cautions
+from surefoot_host._firmware.messages import Fault, Message, Printed, Reading, Report, Restart
+from surefoot_host._firmware.wirings import cautions, logged
 from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._replay import health
 
@@ -48,6 +48,9 @@ _ADVICE = {fault: cure for fault, (_, cure) in health.WORDS.items()} | {
     "imu-overflow": "Something held the loop up for longer than the IMU can store readings.",
     "stall": "Something held the loop up. If the wiring has a hook, make that quicker.",
     "ble-unavailable": "It lacks a key (run `surefoot flash`) or a radio (take Bluetooth out of its wiring).",
+    "handler-error": "A function of your program failed. `surefoot monitor` shows its line.",
+    "handler-slow": "A function of your program took over 25 ms. `surefoot monitor` shows its line.",
+    "imu-error": "Your program's IMU could not be read. `surefoot monitor` shows the error.",
     "log-stopped": "Make room with `surefoot pull FOLDER --erase`.",
 }
 # The laptop's doing, or the strap's, and over.
@@ -90,7 +93,9 @@ def examine(hello: dict[str, Any], messages: list[Message], lost_lines: int) -> 
     _check_sensors(checkup, hello, readings)
     if name := wiring.get("bluetooth"):
         checkup.facts.append(("bluetooth", f"{name}, {'asks for the key' if needs_key(wiring) else 'open'}"))
+    checkup.facts.append(("log", f"{logged(wiring)}, from every power-up" if logged(wiring) else "off"))
     checkup.warnings += cautions(wiring)
+    checkup.facts += [("printed", each.text) for each in messages if isinstance(each, Printed)][-3:]
     _check_faults(checkup, statuses[-1].get("faults", {}), messages)
     if lost_lines:
         checkup.problems.append(
@@ -118,6 +123,8 @@ def _check_sensors(checkup: Checkup, hello: dict[str, Any], readings: list[Readi
                 )
         elif name == "imu":
             _check_imu(checkup, chip, readings)
+        elif chip == "program":  # only its author knows what it should read
+            checkup.facts.append((name, f"the program's, {len(_series(readings, (name,))[0])} readings"))
         else:
             _check_channel(checkup, name, chip or entry.get("chip", ""), entry, readings)
 

@@ -11,10 +11,21 @@ from surefoot_host._base.errors import SurefootError, warn
 from surefoot_host._base.terminal import printable
 from surefoot_host._board.live import scenes
 from surefoot_host._board.live.session import Session, channels_of, connect
-from surefoot_host._firmware.messages import Fault, Message, Reading, Report, Restart, State, StrideSeen
+from surefoot_host._firmware.messages import (
+    Fault,
+    Message,
+    Printed,
+    Reading,
+    Report,
+    Restart,
+    State,
+    StrideSeen,
+)
 
 if TYPE_CHECKING:
     from rich.text import Text
+
+Line = StrideSeen | Fault | Printed | Restart
 
 _BARS = "▁▂▃▄▅▆▇█"
 _TRACE_S = 4.0
@@ -31,6 +42,7 @@ def show_in_terminal(port: str | None, seconds: float | None) -> list[Stride]:
             warn(f"the board reports: {problem}")
         if not session.hello.get("profile") and "gyro_z_dps" not in channels_of(session.hello):
             warn("the board has no IMU and no profile, so it gives no slope. See `surefoot flash PROFILE`.")
+        session.decoder.passes_text = True
         with suppress(KeyboardInterrupt):
             (_draw if live else _print_lines)(session, view, seconds)
         if session.decoder.lost:
@@ -42,7 +54,7 @@ def _print_lines(session: Session, view: "View", seconds: float | None) -> None:
     for messages in session.listen(seconds):
         for message in messages:
             view.add(message)
-            if isinstance(message, StrideSeen | Fault | Restart):
+            if isinstance(message, Line):
                 print(printable(describe(message)), flush=True)
 
 
@@ -61,10 +73,12 @@ def _draw(session: Session, view: "View", seconds: float | None) -> None:
             raise
 
 
-def describe(message: StrideSeen | Fault | Restart) -> str:
+def describe(message: Line) -> str:
     clock = f"{message.time_s:7.1f} s  "
     if isinstance(message, Restart):
         return clock + "the board restarted"
+    if isinstance(message, Printed):
+        return clock + "> " + message.text
     if isinstance(message, Fault):
         return clock + f"fault {message.name} (x{message.count}) {message.detail}".rstrip()
     stride = message.stride
@@ -88,7 +102,7 @@ def describe(message: StrideSeen | Fault | Restart) -> str:
 class View:
     def __init__(self) -> None:
         self.strides: list[StrideSeen] = []
-        self._recent: deque[StrideSeen | Fault | Restart] = deque(maxlen=6)
+        self._recent: deque[Line] = deque(maxlen=6)
         self._traces: dict[str, deque[tuple[float, float]]] = defaultdict(lambda: deque(maxlen=2000))
         self._state = State()
         self._faults: dict[str, int] = {}
@@ -106,7 +120,7 @@ class View:
                     self._traces[name].append((message.time_s, value))
         elif isinstance(message, Report):
             self._faults = message.content.get("faults", self._faults)
-        elif isinstance(message, StrideSeen | Fault | Restart):
+        elif isinstance(message, Line):
             self._recent.append(message)
             if isinstance(message, StrideSeen):
                 self.strides.append(message)

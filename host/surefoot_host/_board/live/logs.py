@@ -1,12 +1,12 @@
 """`pull`: fetches the logs that a board wrote by itself."""
 
+import os
 from binascii import a2b_base64
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from surefoot._sample import CHANNELS
 from surefoot_host._base.errors import SurefootError, warn
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.progress import progress
@@ -15,13 +15,18 @@ from surefoot_host._board.live.session import Session, connect
 from surefoot_host._board.live.walk_file import Walk, WalkFile
 from surefoot_host._board.ports.transport import is_twin
 from surefoot_host._firmware.decoder import Decoder, unpacked
-from surefoot_host._firmware.messages import Reading, Report
+from surefoot_host._firmware.messages import Fault, Reading, Report
+from surefoot_host._firmware.records import in_order
+from surefoot_host._replay.board_log import parse_log
 
 _LABELS = ("slope_deg", "speed_mps", "terrain")
 
 
 def pull(folder: StrPath, *, port: str | None = None, erase: bool = False) -> list[Walk]:
-    """Save each of the board's logs in `folder` as a recording. With `erase`, it then leaves the board."""
+    """Save each of the board's logs in `folder`. With `erase`, it then leaves the board.
+
+    A log of samples becomes a recording. One of strides stays an .sf file, which `replay` reads.
+    """
     folder = Path(folder)
     if folder.exists() and not folder.is_dir():
         raise SurefootError(f"{folder} is a file; name a folder to put the recordings in.")
@@ -33,15 +38,17 @@ def pull(folder: StrPath, *, port: str | None = None, erase: bool = False) -> li
     with connect(port, [], scenes.waiting) as session:
         logs = session.order("list")["logs"]
         if not logs:
-            warn("the board has no logs. `surefoot record --on-board` starts one.")
+            warn("the board has no logs. `surefoot flash --log strides` has it keep them.")
         for number, size in logs:
             with progress(f"Log {number}", size) as advance:
                 data = _fetch(session, number, size, advance)
-            walk = save_log(data, folder, f"log{int(number):04d}", is_twin(port))
+            stem = f"log{int(number):04d}"
+            walk = save_log(data, folder, stem, is_twin(port)) or _save_strides(data, folder, stem)
             walks += [walk] if walk else []
+            is_empty = walk is None and _is_empty(data)
             if walk is None:
-                warn(f"log {number} holds no readings that can be read" + (", so it stays." if data else "."))
-            if erase and (walk or not data):
+                warn(f"log {number} " + ("is empty." if is_empty else "cannot be read, so it stays."))
+            if erase and (walk or is_empty):
                 session.order("erase", number=number)
     return walks
 
@@ -55,6 +62,33 @@ def _fetch(session: Session, number: int, size: int, advance: Callable[[float], 
         data += chunk
         advance(len(chunk))
     return bytes(data)
+
+
+def _is_empty(data: bytes) -> bool:
+    """Whether it has only its first lines and faults, as after a power-up with no walk."""
+    decoder = Decoder()
+    messages = decoder.feed(data)
+    return decoder.lines == len(data.splitlines()) and all(
+        isinstance(one, Report | Fault) for one in messages
+    )
+
+
+def _save_strides(data: bytes, folder: Path, stem: str) -> Walk | None:
+    """A log of strides alone is no recording, so it is saved as it is, for `replay`."""
+    log = parse_log(data, stem)
+    if not log.strides:
+        return None
+    names = (f"{stem}.sf" if copy == 1 else f"{stem}-{copy}.sf" for copy in count(1))
+    path = next(one for name in names if not (one := folder / name).exists() or one.read_bytes() == data)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with open(path, "ab") as file:
+            file.write(data[file.tell() :])
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise SurefootError(f"{path} cannot be written: {error.strerror}.") from error
+    return Walk(path, log.seconds, len(log.strides), log.lost_lines, log.faults)
 
 
 def save_log(data: bytes, folder: Path, stem: str, simulated: bool = False) -> Walk | None:
@@ -76,7 +110,7 @@ def save_log(data: bytes, folder: Path, stem: str, simulated: bool = False) -> W
         if not path.exists():
             break
         earlier.append(path)
-    file = WalkFile(path, [name for name in CHANNELS if name in seen], labels, simulated)
+    file = WalkFile(path, in_order(seen), labels, simulated)
     try:
         for piece, lost in pieces:
             file.add(piece, lost)

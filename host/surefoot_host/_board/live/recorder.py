@@ -15,6 +15,7 @@ from surefoot_host._board.live.session import Session, channels_of, connect
 from surefoot_host._board.live.walk_file import Labels, Walk, WalkFile, refuse_existing
 from surefoot_host._board.ports.finding import TWIN_FOLDER
 from surefoot_host._board.ports.transport import LinkLost, is_twin
+from surefoot_host._firmware.messages import Printed
 from surefoot_host._recordings.recording import TERRAINS, Recording
 
 PROTOCOL_SLOPES_DEG = (0.0, 2.9, 4.7, -2.9, -4.7)
@@ -180,6 +181,8 @@ def _follow(session: Session, file: WalkFile, seconds: float | None) -> None:
     with status_line() as show:
         for messages in session.listen(seconds):
             file.add(messages, session.decoder.lost - lost_before)
+            for printed in (one for one in messages if isinstance(one, Printed)):
+                tell(f"> {printed.text}")
             if seconds is not None and file.seconds >= seconds:
                 return
             passed_s = session.transport.now_s() - start_s

@@ -6,12 +6,13 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from typing import Any
 
-from surefoot._sample import CHANNELS, IMU_CHANNELS
+from surefoot._sample import IMU_CHANNELS
 from surefoot_host._base.errors import SurefootError, warn
 from surefoot_host._board.ports.opening import open_transport
 from surefoot_host._board.ports.transport import LinkLost, Scene, Transport, TwinEnded
 from surefoot_host._firmware.decoder import Decoder, request
 from surefoot_host._firmware.messages import Message, Report
+from surefoot_host._firmware.records import in_order
 from surefoot_host._firmware.tracebacks import readable
 
 ASK_AGAIN_S = 1.5  # a board that is being listened to says something every second
@@ -23,7 +24,7 @@ _SOFT_RESET = b"\x04"
 def channels_of(hello: dict[str, Any]) -> list[str]:
     """The channels that the board has sensors for."""
     sensors = {name for name, chip in hello.get("sensors", {}).items() if chip}
-    return [name for name in CHANNELS if name in sensors or (name in IMU_CHANNELS and "imu" in sensors)]
+    return in_order({*sensors, *IMU_CHANNELS} - {"imu"} if "imu" in sensors else sensors)
 
 
 class Session:

@@ -7,7 +7,7 @@ import numpy as np
 from surefoot import Pipeline, Sample
 from surefoot._kernel.detector import detect, new_detector
 from surefoot._kernel.strain import LOAD
-from surefoot._sample import CLOCK_MASK, MAX_DT_US
+from surefoot._sample import CHANNELS, CLOCK_MASK, MAX_DT_US
 
 # The first of these that the board has.
 _SIGNALS = ("strain", "toe_n", "heel_n", "force_n", "moment_nm", "front_n", "back_n", "knee_deg")
@@ -38,7 +38,8 @@ class StrideCounter:
     def add(self, time_s: float, values: dict[str, float]) -> None:
         if self._core:
             last_us, self._clock_us = self._clock_us, round(time_s * 1e6)
-            sample = Sample(min(max(self._clock_us - last_us, 0), MAX_DT_US), **values)
+            ours = {name: value for name, value in values.items() if name in CHANNELS}
+            sample = Sample(min(max(self._clock_us - last_us, 0), MAX_DT_US), **ours)
             self.count += self._core.update(sample) is not None
             return
         if self._name not in values:

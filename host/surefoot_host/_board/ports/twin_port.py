@@ -7,6 +7,7 @@ from surefoot_device._presets import preset
 from surefoot_device._store import WIRING
 from surefoot_host._board.ports.finding import TWIN_FOLDER
 from surefoot_host._board.ports.transport import READ_WAIT_S, Scene, TwinEnded
+from surefoot_host._firmware.programs import program_in
 from surefoot_host._firmware.wirings import Wiring, load_wiring
 from surefoot_host._recordings.reading import read_recording
 from surefoot_host._simulation.twin import LiveTwin
@@ -30,7 +31,8 @@ class TwinTransport:
     def __init__(self, recording: str, scene: Scene) -> None:
         self.name = f"twin:{recording}" if recording else "twin"
         source = read_recording(recording) if recording else scene()
-        self._twin = LiveTwin(source, wiring=None if recording else _wearers_wiring(), root=TWIN_FOLDER)
+        wiring = None if recording else _wearers_wiring()
+        self._twin = LiveTwin(source, wiring=wiring, root=TWIN_FOLDER, program=program_in(TWIN_FOLDER))
         self._running = True
         self._wall_lead_s = time.monotonic() - self.now_s() if sys.stderr.isatty() else None
 

@@ -36,11 +36,25 @@ def command(
             metavar="MODEL", help="Save memory: leave out slope.imu, slope.strain or terrain. Repeat it."
         ),
     ] = None,
+    program: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE.py|off", help="Your own program, to run at power-up. Default: keep the board's."
+        ),
+    ] = None,
+    log: Annotated[
+        str | None,
+        typer.Option(
+            metavar="strides|samples|off", help="What the board logs by itself, from every power-up."
+        ),
+    ] = None,
 ) -> None:
     """Install the firmware, the wiring and a profile on a board, and check them there."""
     from surefoot_host._board.install import flash
 
-    done = flash(profile, port=port, wiring=wiring, new_key=new_key, without=without or ())
+    done = flash(
+        profile, port=port, wiring=wiring, new_key=new_key, without=without or (), program=program, log=log
+    )
     lines = [
         f"Flashed {done.port} ({done.board}).",
         f"Files copied and verified: {len(done.copied) + (profile is not None)}",
@@ -48,6 +62,9 @@ def command(
         f"Profile: {profile or ('unchanged' if done.has_profile else 'none')}"
         + "".join(f", without {model}" for model in without or ()),
     ]
+    if done.has_program or program:
+        lines.append(f"Program: {(program or 'unchanged') if done.has_program else 'none'}")
+    lines.append(f"Log: {done.log}, from every power-up" if done.log else "Log: off")
     if done.known_errors_deg:
         count, worst_deg = len(done.known_errors_deg), max(done.known_errors_deg)
         by = "the board" if done.checked_on_board else "this computer, since a folder cannot run code"
@@ -74,4 +91,6 @@ def _next_steps(done: "Flashed", port: str | None) -> str:
         )
     else:
         steps.append(f"Without an IMU, a slope needs a profile: `surefoot record{on}`, then `surefoot fit`.")
+    if done.log:
+        steps.append(f"Or walk with only a power bank, and then run `surefoot pull walks{on}`.")
     return "\n".join(["Next:", *(f"  {number}. {step}" for number, step in enumerate(steps, 1))])

@@ -12,7 +12,7 @@ def command(
     profile: Annotated[
         Path | None, typer.Option("--profile", metavar="PROFILE", help="A profile from `fit`.")
     ] = None,
-    per: Annotated[str, typer.Option(metavar="stride|event|sample", help="What gets a row.")] = "stride",
+    per: Annotated[str, typer.Option(metavar="stride|event|sample|pin", help="What gets a row.")] = "stride",
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Write the rows here.")
     ] = None,
@@ -34,6 +34,10 @@ def command(
         Path | None,
         typer.Option(metavar="PICO.uf2", help="Emulate a Pico with this MicroPython or CircuitPython. Slow."),
     ] = None,
+    program: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.py", help="Run your own program. --per pin shows what it switches."),
+    ] = None,
     **reading: Any,
 ) -> None:
     """Run the firmware on simulated chips, over recordings."""
@@ -44,6 +48,15 @@ def command(
 
     sources = list(expand(files))
     if output:
-        protect_inputs(output, [*sources, profile, wiring, firmware])
-    rows = twin(sources, profile, per=per, faults=fault or (), wiring=wiring, firmware=firmware, **reading)
+        protect_inputs(output, [*sources, profile, wiring, firmware, program])
+    rows = twin(
+        sources,
+        profile,
+        per=per,
+        faults=fault or (),
+        wiring=wiring,
+        firmware=firmware,
+        program=program,
+        **reading,
+    )
     write_rows(rows, per, output)

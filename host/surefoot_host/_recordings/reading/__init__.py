@@ -17,7 +17,7 @@ from surefoot_host._recordings.reading.notes import BothLegs, Notes, aloud, list
 from surefoot_host._recordings.reading.options import ReadOptions, Wishes, checked
 from surefoot_host._recordings.reading.parts import export_pieces
 from surefoot_host._recordings.reading.reader import FileReader, joined
-from surefoot_host._recordings.reading.sources import File, Files, Source, expand, folder_of
+from surefoot_host._recordings.reading.sources import File, Files, Source, expand, folder_of, is_board_log
 from surefoot_host._recordings.recording import Recording
 
 __all__ = [
@@ -95,6 +95,10 @@ def read_with_titles(
 def _pieces(source: Source | Recording, wishes: Wishes, notes: Notes) -> Iterator[Recording]:
     if isinstance(source, Recording):
         return iter([source])
+    if is_board_log(source.name):
+        raise notes.error(
+            "it is a board's own log, which only `replay` reads. `pull` turns one of samples into CSV."
+        )
     for label in source.labels.keys() & wishes.units.keys():
         notes.doubt(f"its {label} comes from a manifest, to which --unit does not apply; write 5% there.")
     # A label for named files wins over the manifest's, and that over one for every file.

@@ -19,7 +19,7 @@ from surefoot_host._recordings.recording import Recording
 File = StrPath | Recording | Frame
 Files = File | Iterable[File]
 
-_TABLE = re.compile(r"\.(csv|tsv|lvm|xlsx|xlsm)(\.gz)?$", re.IGNORECASE)
+_TABLE = re.compile(r"\.(csv|tsv|lvm|xlsx|xlsm|sf)(\.gz)?$", re.IGNORECASE)
 _TEXT = re.compile(r"\.(txt|log|dat)(\.gz)?$", re.IGNORECASE)
 _SECOND_BEST = re.compile(r"\.(zip|mat|npz|c3d|sto|mot)$", re.IGNORECASE)  # beside a CSV file, seldom a walk
 
@@ -58,6 +58,10 @@ def expand(files: Files) -> list[Source | Recording]:
     return list(found.values())
 
 
+def is_board_log(name: str) -> bool:
+    return name.lower().endswith(".sf")
+
+
 def folder_of(path: str) -> str:
     """It stands for the person, unless a manifest names one."""
     return os.path.dirname(os.path.abspath(path))
@@ -83,7 +87,7 @@ def _sources(name: str) -> Iterator[Source]:
     for path in paths:
         if _holds_files(path):
             yield from _in_folder(path)
-        elif kind_of(path) is Kind.MANIFEST:
+        elif not is_board_log(path) and kind_of(path) is Kind.MANIFEST:
             yield from _in_manifest(path)
         else:
             yield _named(path)
@@ -110,7 +114,7 @@ def _in_folder(folder: str) -> list[Source]:
     sources: list[Source] = []
     for source in _under(folder):
         path = source.name
-        kind = Kind.RECORDING if source.export else kind_of(path)
+        kind = Kind.RECORDING if source.export or is_board_log(path) else kind_of(path)
         if kind is Kind.MANIFEST:
             sources += _in_manifest(path)
         elif kind is Kind.RESULTS or (kind is Kind.PROSE and not _TABLE.search(path)):

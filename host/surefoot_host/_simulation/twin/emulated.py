@@ -8,15 +8,17 @@ from surefoot_device._outputs import check_outputs
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.profiles import Profile, board_sections, profile_text
-from surefoot_host._firmware import settings, sources
+from surefoot_host._firmware import settings
+from surefoot_host._firmware.programs import PROGRAM, entry_point, read_program
 from surefoot_host._firmware.selection import firmware_files
-from surefoot_host._firmware.wirings import Wiring, wiring_bytes
+from surefoot_host._firmware.wirings import Wiring, wired_pins, wiring_bytes
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._simulation.chips.bus import I2cBus, RegisterChip
 from surefoot_host._simulation.chips.hx711 import Hx711Chip
 from surefoot_host._simulation.faults import Schedule, parse_fault
 from surefoot_host._simulation.twin.emulator import Emulator, has_ended, last_words
 from surefoot_host._simulation.twin.live import LEAD_IN_S, choose_wiring, servo_deg
+from surefoot_host._simulation.twin.pins import Pins
 from surefoot_host._simulation.twin.rig import Rig
 from surefoot_host._simulation.twin.signals import Signals
 
@@ -43,7 +45,9 @@ class EmulatedTwin:
         faults: Iterable[str] = (),
         imu: str = "mpu6050",
         code: Callable[[Emulator], dict[str, bytes]] | None = None,
+        program: StrPath | None = None,
     ) -> None:
+        own = {} if program is None else {PROGRAM: read_program(program)}
         injections = [parse_fault(fault) for fault in faults]
         for fault in injections:
             if fault.kind in _VIRTUAL_ONLY:
@@ -57,10 +61,16 @@ class EmulatedTwin:
         self._suspended = False
         self.rig = Rig(self.wiring, signals, self._clock_us, self._faults, self.origin_s, imu)
         self._attach_chips()
-        program = code(emulator) if code else _flashed_code(emulator, self.wiring, profile or {})
+        files = code(emulator) if code else _flashed_code(emulator, self.wiring, profile or {})
         if emulator.is_circuitpython:
-            program[settings.NAME] = settings.with_deep_stack(b"")
-        emulator.install(program | _settings(self.wiring, profile or {}))
+            files[settings.NAME] = settings.with_deep_stack(b"")
+        self.pins = Pins(lambda: self.time_s)
+        self._own_pins = [pin for pin in range(30) if own and pin not in wired_pins(self.wiring)]
+        self._sent = [bytearray() for _ in emulator.mcu.uart]
+        if own:
+            own[emulator.entry_point] = entry_point(emulator.entry_point, True)
+            self._attach_own_pins()
+        emulator.install(files | own | _settings(self.wiring, profile or {}))
         self._servo = check_outputs(self.wiring).get("ankle") if signals.walker else None
         self._start()
 
@@ -79,6 +89,7 @@ class EmulatedTwin:
                 self.emulator.halt(stalled_until_us - now_us)
             else:
                 self.emulator.run_for(min(end_us - now_us + 1, _LOOK_US))
+            self._look_at_own_pins()
             if self._servo and self.signals.walker:
                 duty = self.emulator.duty(_gpio(self._servo["pin"])) or 0.0
                 self.signals.walker.ankle_deg = servo_deg(self._servo, duty)
@@ -114,6 +125,28 @@ class EmulatedTwin:
             said = last_words(emulator.read())
             raise SurefootError(f"The firmware did not start on the emulated Pico: {said}")
         self._started_us = emulator.now_us
+
+    def _attach_own_pins(self) -> None:
+        def watch(pin: int) -> None:
+            self.emulator.mcu.gpio[pin].add_listener(lambda *_: self._look_at(pin))
+
+        for pin in self._own_pins:
+            watch(pin)
+        for uart, sent in zip(self.emulator.mcu.uart, self._sent, strict=True):
+            uart.on_byte = sent.append
+
+    def _look_at(self, pin: int) -> None:
+        if self._started_us is not None:  # until then, CircuitPython blinks its LED
+            self.pins.set(pin, self.emulator.duty(pin) or 0)
+
+    def _look_at_own_pins(self) -> None:
+        """A PWM's duty and a UART's bytes are seen up to 5 ms late."""
+        for pin in self._own_pins:
+            self._look_at(pin)
+        for number, sent in enumerate(self._sent):
+            for line in bytes(sent).splitlines(keepends=True) if sent.isascii() else [bytes(sent)]:
+                self.pins.send(number, line)
+            sent.clear()
 
     def _attach_chips(self) -> None:
         mcu = self.emulator.mcu
@@ -204,7 +237,7 @@ class _I2cWires:
 
 def _flashed_code(emulator: Emulator, wiring: Wiring, profile: Profile) -> dict[str, bytes]:
     code = firmware_files(emulator.facts(), wiring, profile)
-    main = sources.shipped(f"device/{emulator.entry_point}").read_bytes()
+    main = entry_point(emulator.entry_point, False)
     return {f"lib/{path}": data for path, data in code.items()} | {emulator.entry_point: main}
 
 

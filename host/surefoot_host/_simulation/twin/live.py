@@ -13,15 +13,19 @@ from surefoot_host._base.compiled import expect_readings
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.profiles import Profile, as_profile, save_profile
+from surefoot_host._firmware.programs import read_program
 from surefoot_host._firmware.wirings import Wiring, load_wiring
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._simulation.chips.radio import Radio
 from surefoot_host._simulation.faults import Schedule, parse_fault
+from surefoot_host._simulation.twin.pins import Pins
 from surefoot_host._simulation.twin.rig import Rig, adapted, wiring_for
+from surefoot_host._simulation.twin.running import Running
 from surefoot_host._simulation.twin.signals import Signals
 from surefoot_host._simulation.twin.virtual_pico import VirtualClock, VirtualPico, load_with_modules
 
 if TYPE_CHECKING:
+    from surefoot_device._loop import Loop
     from surefoot_host._simulation.wearer import Walker
 
 LEAD_IN_S = 0.2  # the chips take this long to start
@@ -46,6 +50,7 @@ class LiveTwin:
         faults: Iterable[str] = (),
         imu: str = "mpu6050",
         platform: str = "rp2",
+        program: StrPath | None = None,
     ) -> None:
         if root is not None and profile is not None:
             raise ValueError("a board's folder holds its own profile")
@@ -58,15 +63,21 @@ class LiveTwin:
         self.rig = Rig(self.wiring, signals, clock.read_us, schedule, self.origin_s, imu)
         self.pico = VirtualPico(clock, schedule, self.rig, platform)
         self._scratch = TemporaryDirectory(prefix="surefoot-twin-")
+        self.pins = Pins(lambda: self.time_s)
+        self._servo = check_outputs(self.wiring).get("ankle") if signals.walker else None
+        self._radio: Radio | None = None
+        self._running: Running | None = None
+        folder = str(root or self._scratch.name)
         try:
             if profile := as_profile(profile):
                 save_profile(profile, Path(self._scratch.name, _store.PROFILE))
-            self.loop = _firmware.start(self.pico.open_board(str(root or self._scratch.name)), self.wiring)
+            if program is None:
+                self.loop = _firmware.start(self.pico.open_board(folder), self.wiring)
+            else:
+                self.loop = self._start_program(program, folder)
         except (WiringError, _store.InstallError) as error:
             self._scratch.cleanup()
             raise SurefootError(f"The twin's firmware refused to start: {error}.") from error
-        self._servo = check_outputs(self.wiring).get("ankle") if signals.walker else None
-        self._radio = None
         if any(fault.kind.startswith("ble-") for fault in injections):
             self._radio = Radio(clock.read_us, schedule)
             layer = load_with_modules("surefoot_device._link.ble_micropython", self._radio.modules)
@@ -86,14 +97,27 @@ class LiveTwin:
         """Run the firmware for this long, or a few milliseconds more."""
         clock, step = self._clock, self.loop.step
         end_us = clock.now_us + seconds * 1e6
-        servo, walker = self._servo, self.signals.walker
         expect_readings(round(min(seconds, 3600) * 200))
-        while clock.now_us < end_us:
+        if self._running:
+            self._running.run_until(end_us)
+        while clock.now_us < end_us and not self._running:
             step()
-            if self._radio:
-                self._radio.exchange()
-            if servo and walker:
-                walker.ankle_deg = servo_deg(servo, self.pico.duties[servo["pin"]] / 0xFFFF)
+            self._between_steps()
+
+    def _between_steps(self) -> None:
+        if self._radio:
+            self._radio.exchange()
+        if self._servo and (walker := self.signals.walker):
+            walker.ankle_deg = servo_deg(self._servo, self.pico.duties[self._servo["pin"]] / 0xFFFF)
+
+    def _start_program(self, path: StrPath, folder: str) -> "Loop":
+        read_program(path)
+        self._running = Running(str(path), self.pico, folder, self.wiring, self.pins, self._between_steps)
+        if self._running.program.loop is None:
+            self._scratch.cleanup()
+            said = self.pico.usb.to_host.decode(errors="replace").strip()
+            raise SurefootError(f"{path} did not start Surefoot with `leg.run()` or the like:\n{said}")
+        return self._running.program.loop
 
     def read(self) -> bytes:
         """What the firmware has written to its console since the last call."""
@@ -106,7 +130,7 @@ class LiveTwin:
 
     def close(self) -> None:
         """Stop the firmware as Ctrl-C would. Its last lines can still be read."""
-        self.loop.close()
+        (self._running or self.loop).close()
         self._scratch.cleanup()
 
 

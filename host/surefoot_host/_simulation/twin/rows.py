@@ -8,8 +8,9 @@ from surefoot_host._base.errors import SurefootError, warn
 from surefoot_host._base.files import StrPath
 from surefoot_host._base.profiles import Profile, as_profile
 from surefoot_host._base.progress import progress
+from surefoot_host._base.terminal import tell
 from surefoot_host._firmware.decoder import Decoder, request
-from surefoot_host._firmware.messages import EventSeen, Fault, Message, Reading, Report, StrideSeen
+from surefoot_host._firmware.messages import EventSeen, Fault, Message, Printed, Reading, Report, StrideSeen
 from surefoot_host._firmware.tracebacks import readable
 from surefoot_host._firmware.wirings import Wiring
 from surefoot_host._fitting.slope.validation import warn_of_doubts
@@ -20,6 +21,7 @@ from surefoot_host._replay.results import Row, check_per, event_row, sample_row,
 from surefoot_host._replay.run import judged, profile_for
 from surefoot_host._simulation.faults import Injection, parse_fault
 from surefoot_host._simulation.twin.live import LiveTwin
+from surefoot_host._simulation.twin.pins import Pins
 from surefoot_host._simulation.twin.rig import Rig
 
 _RUN_ON_S = 0.6  # the last stride is reported a little after it ends
@@ -31,6 +33,7 @@ class Twin(Protocol):
 
     origin_s: float
     rig: Rig
+    pins: Pins
 
     @property
     def time_s(self) -> float: ...
@@ -48,14 +51,18 @@ def twin(
     faults: Iterable[str] = (),
     wiring: Wiring | StrPath | None = None,
     firmware: StrPath | None = None,
+    program: StrPath | None = None,
     **options: Unpack[ReadOptions],
 ) -> Iterator[Row]:
     """Run the firmware over each recording, and yield the rows of `replay`. Faults it reports are warnings.
 
     `faults` are `KIND@START_S[+LENGTH_S]`, on the recording's clock. `firmware` is either runtime's .uf2 for
     the Raspberry Pi Pico, to run on an emulated RP2040 in place of this Python and a virtual clock.
+    `program` is a file that uses `Leg`. Its prints go to standard error, and `per="pin"` gives its outputs.
     """
-    check_per(per)
+    check_per(per, with_pins=True)
+    if per == "pin" and program is None:
+        raise SurefootError("--per pin shows what your program switches, so name that with --program.")
     faults = [faults] if isinstance(faults, str) else list(faults)
     injections = {fault: parse_fault(fault) for fault in faults}
     profile = as_profile(profile)
@@ -66,14 +73,16 @@ def twin(
         installed = profile_for(profile, recording)
         board: Twin
         if firmware is None:
-            board = LiveTwin(recording, installed, wiring=wiring, faults=faults)
+            board = LiveTwin(recording, installed, wiring=wiring, faults=faults, program=program)
         else:
             from surefoot_host._simulation.twin.emulated import EmulatedTwin
 
-            board = EmulatedTwin(firmware, recording, installed, wiring=wiring, faults=faults)
+            board = EmulatedTwin(
+                firmware, recording, installed, wiring=wiring, faults=faults, program=program
+            )
         with closing(board):
             _warn_of_idle_faults(injections, recording, board.rig)
-            rows = rows_of(board, recording, per)
+            rows = rows_of(board, recording, per, program is not None)
             yield from judged(rows, recording.name, profile) if per == "stride" else rows
 
     yield from each(expand(files), run)
@@ -89,9 +98,10 @@ def _warn_of_idle_faults(injections: dict[str, Injection], recording: Recording,
             warn(f"--fault {text}: with {recording.name}, the twin has no chip that it would affect.")
 
 
-def rows_of(board: Twin, recording: Recording, per: str = "stride") -> Iterator[Row]:
+def rows_of(board: Twin, recording: Recording, per: str = "stride", prints: bool = False) -> Iterator[Row]:
     first_s, last_s = recording.time_s[[0, -1]].tolist()
     decoder = Decoder()
+    decoder.passes_text = prints
     firsts: dict[str, Fault] = {}
     counts: dict[str, int] = {}
     board.write(request("send", "events status trace" if per == "sample" else "events status"))
@@ -104,18 +114,31 @@ def rows_of(board: Twin, recording: Recording, per: str = "stride") -> Iterator[
                 if isinstance(message, Fault):
                     firsts.setdefault(message.name, message)
                     counts[message.name] = message.count
+                elif isinstance(message, Printed) and not _has_stopped(decoder, prints):
+                    tell(f"{now_s:7.2f} s  > {message.text}")
                 elif isinstance(message, Report):  # it has the faults whose own lines were lost
                     counts |= message.content.get("faults", {})
                 # The chips hold the first and last values beyond the recording, which is not its doing.
                 row = _row(message, recording.name, now_s, per)
                 if row and first_s <= row["end_s" if per == "stride" else "time_s"] <= last_s:
                     yield row
-            if decoder.other_text or decoder.restarts:
-                said = readable(" ".join(decoder.other_text)) or "the board restarted"
+            for change in board.pins.take():
+                if per == "pin" and change["time_s"] <= last_s:
+                    yield change | {"file": recording.name}
+            if _has_stopped(decoder, prints):
+                board.advance(_SLICE_S)  # for the rest of a traceback
+                decoder.feed(board.read())
+                said = readable("\n".join(decoder.other_text)) or "the board restarted"
                 raise SurefootError(f"{recording.name}: the firmware stopped: {said}")
     _tell_faults(recording.name, board.origin_s, firsts, counts)
     if decoder.lost:
         warn(f"{recording.name}: {decoder.lost} of the firmware's lines were lost, so rows may be missing.")
+
+
+def _has_stopped(decoder: Decoder, prints: bool) -> bool:
+    return bool(decoder.restarts) or any(
+        not prints or line.startswith("surefoot: ") for line in decoder.other_text
+    )
 
 
 def _row(message: Message, file: str, now_s: float, per: str) -> Row | None:

@@ -149,6 +149,10 @@ class VirtualPico:
     def watchdog_running(self) -> bool:
         return self._fed_us is not None and not self._registers.get(_WATCHDOG_CLEAR, 0) >> 30 & 1
 
+    @property
+    def unfed_us(self) -> int:
+        return self.clock.now_us - (self._fed_us or 0) if self.watchdog_running else 0
+
     def open_board(self, root: str) -> "Board":
         self.clock.shifters.clear()  # as a soft reset does
         self.clock.interrupt_every(0, None)

@@ -4,7 +4,7 @@ import { showLibrary, ticked } from "./library.js";
 
 const DOUBLE_TAP_MS = 700;
 const FLASH_WARNING = "While it is flashed, the board controls no joint. Go on only if nobody stands on one.";
-const IN_LIBRARY = ["fit", "report", "profile", "flash"];
+const IN_LIBRARY = ["fit", "report", "pull", "profile", "flash"];
 
 let desk = null;
 let refusal = null; // its words, the action, and the state that it was given in
@@ -91,6 +91,7 @@ export async function keepDesk() {
   onSubmit("record", "name", () => (desk?.recording ? "stop" : "start"));
   onSubmit("label", "label-slope", () => "slope");
   for (const job of ["fit", "report"]) byId(job).onclick = () => act(job, ticked());
+  byId("pull").onclick = () => act("pull");
   byId("walks").onchange = () => show();
   byId("profile").onchange = () => act("profile", byId("profile").value);
   byId("flash").onclick = () => confirm(FLASH_WARNING) && act("flash", desk.profile);

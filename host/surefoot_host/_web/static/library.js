@@ -33,6 +33,7 @@ export function showLibrary(desk, isFirst, refusal) {
   });
   byId("no-walks").hidden = desk.walks.length > 0;
   byId("fit").disabled = byId("report").disabled = busy || !ticked().length;
+  byId("pull").disabled = busy || !desk.on_board;
 
   byId("job").hidden = !job && !refusal;
   showVerdict("job-verdict", refusal ? { grade: "useless", headline: refusal, advice: [] } : job?.verdict);

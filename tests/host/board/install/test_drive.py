@@ -217,3 +217,25 @@ def test_a_slip_in_a_typed_wiring_is_located(drive, cli, tmp_path):
     (tmp_path / "wiring.json").write_text('{\n"format": "surefoot-wiring",\n"version" 1}')
     result = cli("flash", "--port", drive, "--wiring", tmp_path / "wiring.json")
     assert result.code == 1 and "line 3, column 11" in result.err
+
+
+def test_a_program_is_installed_kept_and_taken_off_and_nothing_of_the_users_is_lost(drive, tmp_path):
+    (tmp_path / "cue.py").write_text("from surefoot_device import Leg\nLeg().run()\n")
+    own = {"code.py": "import surefoot_device  # mine", "program.py": "mine"}
+    for name, text in own.items():
+        (drive / name).write_text(text)
+    with pytest.warns(match="boot.py"):
+        done = flash(port=drive, program=tmp_path / "cue.py", log="strides")
+    assert {(drive / name).read_text() for name in done.backups} == set(own.values())
+    assert '"led": "LED"' in (drive / "wiring.json").read_text()
+    again = flash(port=drive)
+    assert (again.has_program, again.log, again.copied) == (True, "strides", ())
+    assert 'run("program.py")' in (drive / "code.py").read_text()
+    flash(port=drive, program="off")
+    assert "Leg().run()" in (drive / "code.py").read_text() and not (drive / "program.py").exists()
+
+
+def test_the_first_releases_entry_point_is_not_taken_for_the_users(drive):
+    old = '"""CircuitPython runs this at power-up."""\n\nimport surefoot_device\n\nsurefoot_device.run()\n'
+    (drive / "code.py").write_text(old)
+    assert not flash(port=drive).backups and "Leg" in (drive / "code.py").read_text()

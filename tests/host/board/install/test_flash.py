@@ -243,3 +243,9 @@ def test_a_program_that_swallows_ctrl_c_is_named_as_a_cause(tmp_path, monkeypatc
     (tmp_path / "main.py").write_text(stubborn)
     with NativeBoard(tmp_path) as board, pytest.raises(SurefootError, match="may be ignoring Ctrl-C"):
         flash(port=board.port)
+
+
+def test_a_program_that_does_not_start_fails_the_flash_with_its_line(board, tmp_path):
+    (tmp_path / "mine.py").write_text("from surefoot_device import Leg\nLeg().on('heelstrike', print)\n")
+    stopped_by = flash(port=board.port, program=tmp_path / "mine.py").stopped_by
+    assert "no event is called 'heelstrike'" in stopped_by and 'program.py", line 2' in stopped_by
