@@ -51,6 +51,7 @@ class Calibration:
         self.gravity_variance = 0.0
         self.excess_mps2 = 0.0  # how much more that is than the stances show
         self.foot_votes = 0  # above 0 for a sensor on the foot
+        self.apply_lever()
 
     def to_body(self, vector: "Vector") -> "Vector":
         return [dot(row, vector) for row in self.rotation]
@@ -61,6 +62,9 @@ class Calibration:
     def lever_m(self) -> "Vector":
         """A flat foot turns too little to show a lever, or to need one."""
         return ZERO if self.foot_votes > 0 else self.lever.metres
+
+    def apply_lever(self) -> None:
+        self.tracker[tracker.LEVER] = round(max(0, min(self.lever_m()[1], 1)) * tracker.PER_METRE)
 
     def drift_dps(self) -> "Vector":
         """What the tracker finds that the offset leaves in the rates."""

@@ -31,7 +31,9 @@ _ALIKE = const((0.96, 0.96))  # 16
 
 _WINDOWS_TO_KNOW = const(4)  # how the walk usually looks
 WINDOWS_TO_TURN = const(7)  # more than can see one and the same fidget
-_MOST_CREDIT = const(30)  # walking backward looks like a half turn, so that must outlast the walk before it
+# Walking backward looks like a half turn. So that must outlast the walk before it, and after so many windows
+# of walking it is believed only once the sensor has been taken off.
+_MOST_CREDIT = const(9)
 
 
 class Mounting:
@@ -59,6 +61,8 @@ class Mounting:
         if self._odd.count and (window.calm if self._odd.count > 1 else not window.walking()):
             self._odd = _Mean()  # a kick, a turn on the spot or a few steps backward
             self.doubted = False
+        if window.calm and dot(up, _LEANING[1]) < _UPRIGHT_WITHIN:
+            self.credit = min(self.credit, _MOST_CREDIT - 1)
         if not (self.credit or self._odd.count) and (window.calm or window.shaken):
             self.doubted = dot(up, _LEANING[1]) < _UPRIGHT_WITHIN
         if off_scale or not window.walking():
@@ -84,6 +88,8 @@ class Mounting:
         self._odd.add(seen)
         needed = WINDOWS_TO_TURN
         if dot(seen[2], expected[2]) < -0.7 and dot(up, expected[1]) > 0.7:
+            if self.credit == _MOST_CREDIT:
+                return False
             needed += self.credit
         if self._odd.count >= needed:
             self._turn(self._odd.frame(), window, known)

@@ -143,6 +143,7 @@ class Geometry:
         calibration.foot_votes = max(-3, min(calibration.foot_votes + vote, 3)) or vote
         if unrest_mps < _RESTLESS_MPS * youth and calibration.foot_votes < 0 and not marks.stood:
             calibration.lever.learn(path.after, path.gravity, path.up)
+        calibration.apply_lever()
 
     def _by_foot(self, path: Path) -> "tuple[float, float, float]":
         """Rise, run, and the variance that this method adds. A flat foot shows gravity by itself."""

@@ -32,6 +32,8 @@ PHASE = const(19)  # and its word on the next three
 AIRBORNE = const(20)
 EVENT = const(21)
 UNTIDY_US = const(22)
+TRAVELLING = const(29)  # whether the IMU sees the ankle go forward, as a planted one cannot
+BACKED_US = const(30)  # counts down, from when it last went backward
 
 # What the stride's half sets, a word at a time.
 PARTS = const(23)  # a bit for each part that there is

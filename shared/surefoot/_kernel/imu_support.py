@@ -35,6 +35,8 @@ def infer_load(support: ptr32, knee: ptr32, core: ptr32) -> int:
         knee[REVOKED] = 0 if knee[ANGLE] < _STRAIGHT else knee[REVOKED] | PUSH_OFF
         support[_STANCE_ANGLE] = knee[ANGLE]
         return FULL_LOAD | CONTACT
+    if not core[shared.TRAVELLING]:  # whatever the phase, the wearer may be standing on it
+        return FULL_LOAD | CONTACT
     if phase == INITIAL_SWING:
         return 0 if knee[REVOKED] & UNLOADED else UNLOADED
     if phase == TERMINAL_SWING:

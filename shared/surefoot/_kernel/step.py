@@ -8,7 +8,7 @@ from surefoot._kernel.imu_phases import follow_imu
 from surefoot._kernel.imu_support import infer_load
 from surefoot._kernel.load_cells import weigh_load
 from surefoot._kernel.paper_phases import follow_paper
-from surefoot._kernel.words import between, clamp, const, earlier, ptr32, viper
+from surefoot._kernel.words import between, clamp, const, earlier, most, ptr32, viper
 from surefoot._sample import CLOCK_MASK, FOOT, IMU, STRAIN
 
 TYPE_CHECKING = const(False)
@@ -41,6 +41,10 @@ KNEE = const(20)
 SUPPORT = const(21)
 PART_COUNT = const(22)
 
+_TRAVELLING_MMPS = const(300)  # a planted ankle seems to move by less
+_STILL_TRAVELLING_MMPS = const(150)
+_BACKWARD_MMPS = const(-500)
+_BACKED_US = const(1_500_000)
 _TIDY_EVERY_US = const(1_000_000)
 
 
@@ -71,6 +75,8 @@ def step(parts: "Parts") -> None:
     there = shared[core.PARTS]
     if there & core.HAS_ANKLE_PART:
         unsound = (faults | shared[core.UNSOUND]) & shared[core.LEADER]
+        if shared[core.LEADER] == IMU and not shared[core.TRAVELLING]:  # its phases alone prove nothing
+            unsound = 1
         ankle.drive_ankle(parts[ANKLE], shared, 0 if unsound else shared[core.AIRBORNE])
     if there & core.HAS_KNEE_PART:
         joint = parts[KNEE]
@@ -136,8 +142,21 @@ def _take_imu(parts: "Parts", shared: ptr32) -> None:
         follow_paper(phases, reading, now_us)
     else:
         follow_imu(phases, reading, now_us)
+    if shared[core.PARTS] & (core.HAS_ANKLE_PART | core.HAS_KNEE_PART):
+        _watch_ankle(shared, tracker.ankle_speed(motion, reading), phases[gait.PHASE], dt_us)
     if shared[core.PARTS] & core.TELLS_READINGS:
         core.tell(shared, core.ON_READING, reading, 0, 6)
+
+
+def _watch_ankle(shared: ptr32, speed_mmps: int, phase: int, dt_us: int) -> None:
+    """The tracker expects a forward walk, so after a backward step it can see a planted ankle travel."""
+    shared[core.BACKED_US] = (
+        _BACKED_US if speed_mmps < _BACKWARD_MMPS else most(shared[core.BACKED_US] - dt_us, 0)
+    )
+    least_mmps = _STILL_TRAVELLING_MMPS if shared[core.TRAVELLING] else _TRAVELLING_MMPS
+    shared[core.TRAVELLING] = int(
+        phase >= gait.PRESWING and speed_mmps > least_mmps and not shared[core.BACKED_US]
+    )
 
 
 def _is_planar(shared: ptr32) -> bool:

@@ -30,7 +30,9 @@ UNPROVEN = const(27)  # until some movement has borne out the axes and the gyro'
 SUSPECT = const(28)  # while the gyro seems to be at the wrong scale
 FAULTED = const(29)  # set for each reading of a faulty sensor
 _DRIFT_IN_DOUBT = const(30)  # the variance that a surprise adds
-TRACKER_SLOTS = const(31)
+LEVER = const(31)  # the sensor's height above the ankle, times PER_METRE
+TRACKER_SLOTS = const(32)
+PER_METRE = const(286)  # takes a rate in 1/4 deg/s to a velocity
 
 NOT_READY = const(1)  # the doubts
 CLIPPING = const(2)
@@ -140,6 +142,16 @@ def correct(tracker: ptr32, imu: ptr32, planar: bool) -> None:
     _share_out_errors(tracker)
     _judge(tracker, planar)
     tracker[_SINCE_US] = 0
+
+
+def ankle_speed(tracker: ptr32, imu: ptr32) -> int:
+    """Forward and level, in mm/s, and at most 0 while that is in doubt. Gravity has no share in it."""
+    x = (tracker[VELOCITY] + tracker[LEVER] * _rate(imu, 2)) >> 8
+    level = x * (tracker[GRAVITY + 1] >> 8) - (tracker[VELOCITY + 1] >> 8) * (tracker[GRAVITY] >> 8)
+    level //= 256 * TRUE_GRAVITY // 1000
+    if tracker[DOUBT] and tracker[DOUBT] != _IN_MOTION and tracker[DOUBT] != UNCALIBRATED:
+        return least(level, 0)
+    return level
 
 
 def _rate(imu: ptr32, axis: int) -> int:
