@@ -43,7 +43,7 @@ PART_COUNT = const(22)
 
 _TRAVELLING_MMPS = const(300)  # a planted ankle seems to move by less
 _STILL_TRAVELLING_MMPS = const(150)
-_BACKWARD_MMPS = const(-500)
+_BACKWARD_MMPS = const(-950)  # a real landing can leave an error of nearly this
 _BACKED_US = const(1_500_000)
 _TIDY_EVERY_US = const(1_000_000)
 

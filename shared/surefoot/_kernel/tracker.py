@@ -150,7 +150,7 @@ def ankle_speed(tracker: ptr32, imu: ptr32) -> int:
     level = x * (tracker[GRAVITY + 1] >> 8) - (tracker[VELOCITY + 1] >> 8) * (tracker[GRAVITY] >> 8)
     level //= 256 * TRUE_GRAVITY // 1000
     if tracker[DOUBT] and tracker[DOUBT] != _IN_MOTION and tracker[DOUBT] != UNCALIBRATED:
-        return least(level, 0)
+        return 0 if tracker[DOUBT] == CLIPPING else least(level, 0)
     return level
 
 
