@@ -167,6 +167,23 @@ def test_the_page_flashes_the_twin_and_shows_which_profile_it_has(visit):
     assert load_profile("surefoot-twin/profile.json")["geometry"] == {"offset_deg": 0.5}
 
 
+def test_the_page_fetches_the_twins_log_of_strides_and_reports_on_it(visit, cli):
+    cli("flash", "--port", "twin", "--log", "strides")
+    cli("monitor", "--port", "twin", "--seconds", 6)
+    command = [sys.executable, "-m", "surefoot_host", "monitor", "--web", "--no-browser", "--port", "twin"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as monitor:
+        try:
+            page = visit(monitor.stdout.readline().strip(), width=360)
+            page.tap("#pull")
+            page.expect("#job-verdict").to_have_text("The logs are in the list of walks.")
+            page.expect("#walks").to_contain_text("log0001.sf")
+            page.tap("#report")
+            page.expect("#job-verdict").to_have_text("The report is ready.")
+            assert not page.overflows()
+        finally:
+            monitor.terminate()
+
+
 def test_a_double_tap_does_the_thing_once(walking, visit):
     page = visit(walking.address, width=360)
     page.tap("#record-button")
