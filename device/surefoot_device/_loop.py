@@ -159,7 +159,7 @@ class Loop:
         )
         if self.telemetry.busy and (slow or not self.polled):
             return self.beat_us
-        return self.tick_us if self.polled else _RAREST_PASS_US if slow else 2 * TICK_US
+        return self.tick_us if self.polled else _RAREST_PASS_US if slow else 3 * TICK_US
 
     def _check_the_tick(self, away_us: int) -> None:
         """Each half keeps watch over the other, and the watchdog is fed only while both run."""

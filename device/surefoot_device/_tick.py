@@ -64,6 +64,7 @@ class Tick:
         self._ticks_us: Callable[[], int] = board.ticks_us
         self._stack_use: Callable[[], int] = board.stack_use
         self._clocked = [one for one in sensors if one.driver.depth]
+        self._others = self._clocked[1:]
         self._unclocked = [one for one in sensors if not one.driver.depth]
         # Those are read along with the IMU.
         self._pacer = sensors[-1] if self._unclocked and sensors[-1].name == "imu" else None
@@ -104,10 +105,9 @@ class Tick:
             self._unclocked_age_us += away_us
         for _ in range(left):
             first = clocked[0]
-            for sensor in clocked:
-                if sensor is not first and (
-                    not first.stamps[LEFT]
-                    or (sensor.stamps[LEFT] and sensor.stamps[AGE_US] > first.stamps[AGE_US])
+            for sensor in self._others:
+                if not first.stamps[LEFT] or (
+                    sensor.stamps[LEFT] and sensor.stamps[AGE_US] > first.stamps[AGE_US]
                 ):
                     first = sensor
             if first.stamps[LEFT] > 0:  # or it has failed meanwhile

@@ -73,7 +73,9 @@ class Stance:
         self.place_ankle(lever_m)
 
     def place_ankle(self, lever_m: "Vector") -> None:
-        self.ankle = [_ankle(pose, lever_m) for pose in self.poses]
+        self.ankle: list[Vector] = []
+        for pose in self.poses:  # a comprehension would take more of a Pico's stack
+            self.ankle.append(_ankle(pose, lever_m))
 
     def middle_s(self, first: int, last: int) -> float:
         return 0.5 * (self.times_s[first] + self.times_s[last])

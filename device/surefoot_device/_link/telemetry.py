@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from surefoot_device._link.journal import Journal
     from surefoot_device._link.log import Log
 
-_LISTEN_TICKS = const(6)  # between looks for a request; within a conversation, every tick
+_LISTEN_TICKS = const(10)  # between looks for a request; within a conversation, every tick
 _MAX_COUNT = const(999_999_999)
 
 

@@ -95,7 +95,10 @@ class Geometry:
         aloft = [(left + lifted + (swing - lifted) * knot // 8) & history.mask for knot in range(_LIFT_KNOTS)]
         rows = rows[:KNOTS] + aloft + rows[KNOTS:]
         poses = reckon(history, rows, calibration.gyro_offset_dps, calibration.acc_offset_mps2)
-        before, after = (Stance(knots, calibration.lever_m()) for knots in (poses[:KNOTS], poses[-KNOTS:]))
+        before, after = (
+            Stance(poses[:KNOTS], calibration.lever_m()),
+            Stance(poses[-KNOTS:], calibration.lever_m()),
+        )
         pause()
         return Path(before, after, strike_s, poses[KNOTS:-KNOTS])
 

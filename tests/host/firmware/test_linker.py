@@ -135,7 +135,8 @@ def test_what_a_board_does_not_need_is_gone():
         assert gone not in text
 
 
-def test_modules_that_are_certain_to_be_loaded_are_joined():
+def test_modules_that_are_certain_to_be_loaded_are_joined(monkeypatch):
+    monkeypatch.setattr("surefoot_host._firmware.linker.joining._TINY_NODES", 0)
     modules = {f"box.{name}": f"def {name}(): pass" for name in "abc"}
     modules["box"] = "def f():" + "".join(f"\n from box.{name} import {name}\n {name}()" for name in "abc")
     assert len(link(modules, ["box"]).texts) == 4

@@ -26,6 +26,9 @@ _PASSING = (
     *(
         "._program.triggers",
         "._kernel.judge",
+        "._methods",
+        "._store",
+        ".fourier",
         "._link.listener",
         "._link.requests",
         "._link.log",
