@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 # Shorter than any chip's period, so that one without a FIFO is read in time. It also drifts against each
 # chip's clock, which shows where between two ticks the readings are made.
-TICK_US = const(9100)
+TICK_US = const(9150)
 STALL_US = const(80_000)  # more than a tick and an ordinary flash erase
 _IDLE_US = const(18_000)  # with the sensors silent, the controllers still hear that time passes
 _FRESH_US = const(10_000)  # nothing is made up for an ADC, while the IMU is catching up

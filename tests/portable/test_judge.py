@@ -57,7 +57,7 @@ def test_the_clock_may_wrap_anywhere():
         pipeline = Pipeline({"slope": {"strain": section()}})
         for _ in range(9):
             pipeline.update(Sample(((1 << 29) - before_us) // 9))
-        strides = strides_of(4.2, 99, 0.0, pipeline)
+        strides, pipeline = strides_of(4.2, 99, 0.0, pipeline), None  # a board has no room for two
         assert len(strides) == 2
         for _, stride in strides:
             assert_near(stride.start_ago_us - stride.end_ago_us, 1_200_000, 20_000)

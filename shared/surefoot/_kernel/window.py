@@ -23,7 +23,6 @@ SPARE = const(TAPER + ROW)
 WINDOW_SLOTS = const(SPARE + ROW)
 
 
-@viper
 def load(rows: ptr32, blocks: ptr16, newest: int) -> None:
     """Out of the kernel's ring. The terms are what each channel reads at rest."""
     count = rows[COUNT]
@@ -33,11 +32,10 @@ def load(rows: ptr32, blocks: ptr16, newest: int) -> None:
             rows[ACC + channel * ROW + at] = int(clamp(value - rows[TERMS + channel], LIMIT))
         rows[STEPS + at] = at << 8
         rows[ONES + at] = 1
-        value = int(sine((at + at + 1) * QUARTER_TURN // count))
+        value = sine((at + at + 1) * QUARTER_TURN // count)
         rows[TAPER + at] = value * value >> 22
 
 
-@viper
 def spread(rows: ptr32, row: int) -> int:
     low = high = rows[row]
     for at in range(row, row + rows[COUNT]):
@@ -58,7 +56,6 @@ def dot_product(rows: ptr32, one: int, other: int) -> int:
     return total
 
 
-@viper
 def multiply(rows: ptr32, one: int, other: int) -> None:
     """Into SPARE, over 256. With no `other`, it takes the sizes of `one`."""
     for at in range(rows[COUNT]):
@@ -76,7 +73,6 @@ def combine(rows: ptr32, target: int, first: int) -> None:
         rows[target + at] = total >> 15
 
 
-@viper
 def integrate(rows: ptr32, target: int, source: int) -> None:
     """Twice the integral back in time, at the middle of each block."""
     total = 0
@@ -86,7 +82,6 @@ def integrate(rows: ptr32, target: int, source: int) -> None:
         total -= value + value
 
 
-@viper
 def weigh_quiet(rows: ptr32) -> None:
     count = rows[COUNT]
     floor = 0
@@ -109,7 +104,6 @@ def weigh_quiet(rows: ptr32) -> None:
         rows[at] = share * share + 4 >> 2
 
 
-@viper
 def level(rows: ptr32, upright: int) -> None:
     """Turns AHEAD and ABOVE by the ANGLES. The first term takes those to 256ths of the unit of `sine`."""
     count = rows[COUNT]
@@ -119,8 +113,8 @@ def level(rows: ptr32, upright: int) -> None:
             # Blocks round off the quick turns, in which the leg accelerates most. This puts them back.
             angle -= (rows[RATES + at - 1] - rows[RATES + at + 1]) // 6
         angle = angle * rows[TERMS] >> 8
-        s = int(sine(angle))
-        c = int(sine(angle + QUARTER_TURN))
+        s = sine(angle)
+        c = sine(angle + QUARTER_TURN)
         ahead = rows[AHEAD + at]
         rows[AHEAD + at] = c * ahead - s * rows[ABOVE + at] >> 14
         rows[ABOVE + at] = s * ahead + c * rows[ABOVE + at] >> 14
