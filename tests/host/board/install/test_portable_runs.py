@@ -23,7 +23,8 @@ def test_unsound():
 @pytest.mark.parametrize("module", MODULES)
 @pytest.mark.parametrize("runtime", RUNTIMES)
 def test_portable_tests_pass(runtime, module):
-    outcomes = run_module(module, partial(run_script, runtime))
+    # Unlinked source keeps the name of every slot. test_compiling.py runs what flash installs, in 256 kB.
+    outcomes = run_module(module, partial(run_script, runtime, heap_kb=320))
     failures = [f"{outcome.name}\n{outcome.failure}" for outcome in outcomes if outcome.failure]
     assert not failures, "\n".join(failures)
 
