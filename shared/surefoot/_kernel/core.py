@@ -34,6 +34,7 @@ EVENT = const(21)
 UNTIDY_US = const(22)
 TRAVELLING = const(29)  # whether the IMU sees the ankle go forward, as a planted one cannot
 BACKED_US = const(30)  # counts down, from when it last went backward
+SWUNG_US = const(31)  # and from when it last swung forward briskly
 
 # What the stride's half sets, a word at a time.
 PARTS = const(23)  # a bit for each part that there is

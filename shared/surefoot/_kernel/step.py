@@ -43,9 +43,11 @@ PART_COUNT = const(22)
 
 _TRAVELLING_MMPS = const(300)  # a planted ankle seems to move by less
 _STILL_TRAVELLING_MMPS = const(150)
-_BACKWARD_MMPS = const(-650)
-_AFTER_LANDING_MMPS = const(-1000)  # a real landing can leave an error of nearly this
-_BACKED_US = const(1_500_000)
+_BRISK_MMPS = const(750)
+_STANCE_US = const(1_100_000)
+_BACKWARD_MMPS = const(-450)
+_BACKWARD_IN_A_WALK_MMPS = const(-1500)  # a real landing can leave an error of nearly this
+_LATELY_US = const(1_500_000)
 _TIDY_EVERY_US = const(1_000_000)
 
 
@@ -151,9 +153,10 @@ def _take_imu(parts: "Parts", shared: ptr32) -> None:
 
 def _watch_ankle(shared: ptr32, speed_mmps: int, phase: int, dt_us: int) -> None:
     """The tracker expects a forward walk, so after a backward step it can see a planted ankle travel."""
-    backward_mmps = _BACKWARD_MMPS if phase == gait.PRESWING else _AFTER_LANDING_MMPS
+    shared[core.SWUNG_US] = _STANCE_US if speed_mmps > _BRISK_MMPS else most(shared[core.SWUNG_US] - dt_us, 0)
+    backward_mmps = _BACKWARD_IN_A_WALK_MMPS if shared[core.SWUNG_US] else _BACKWARD_MMPS
     shared[core.BACKED_US] = (
-        _BACKED_US if speed_mmps < backward_mmps else most(shared[core.BACKED_US] - dt_us, 0)
+        _LATELY_US if speed_mmps < backward_mmps else most(shared[core.BACKED_US] - dt_us, 0)
     )
     least_mmps = _STILL_TRAVELLING_MMPS if shared[core.TRAVELLING] else _TRAVELLING_MMPS
     shared[core.TRAVELLING] = int(
