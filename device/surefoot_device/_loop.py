@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from surefoot_device._watch import Watches
 
 _POLLED_US = const(9000)  # CircuitPython's clock counts whole milliseconds
+_SHALLOW_BYTES = const(3000)  # of stack: from any deeper, the link would leave a tick no room
 _RAREST_PASS_US = const(64_000)
 _RAREST_COLLECTION_US = const(6_000_000)
 _US_PER_FREE_BYTE = const(30)  # a little more than the work on strides uses up
@@ -124,7 +125,8 @@ class Loop:
     def _attend_if_due(self) -> None:
         if self._attending or not (self.polled or self.telemetry.busy):  # then nothing waits for it
             return
-        if (self._due - self._ticks_us()) & TICKS_MASK > _RAREST_PASS_US:
+        is_due = (self._due - self._ticks_us()) & TICKS_MASK > _RAREST_PASS_US
+        if is_due and self._board.stack_use() < _SHALLOW_BYTES:
             self._attend()
 
     def _attend(self) -> None:
