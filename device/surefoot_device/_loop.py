@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _POLLED_US = const(9000)  # CircuitPython's clock counts whole milliseconds
 _SHALLOW_BYTES = const(3000)  # of stack: from any deeper, the link would leave a tick no room
+_IDLE_PASS_US = const(25_000)
 _RAREST_PASS_US = const(64_000)
 _RAREST_COLLECTION_US = const(6_000_000)
 _US_PER_FREE_BYTE = const(30)  # a little more than the work on strides uses up
@@ -161,7 +162,7 @@ class Loop:
         )
         if self.telemetry.busy and (slow or not self.polled):
             return self.beat_us
-        return self.tick_us if self.polled else _RAREST_PASS_US if slow else 3 * TICK_US
+        return self.tick_us if self.polled else _RAREST_PASS_US if slow else _IDLE_PASS_US
 
     def _check_the_tick(self, away_us: int) -> None:
         """Each half keeps watch over the other, and the watchdog is fed only while both run."""

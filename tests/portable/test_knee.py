@@ -129,10 +129,14 @@ def test_the_imu_drives_the_same_states_without_load_cells():
         ("initial_swing", 60, "swing_flexion"),
         ("terminal_swing", 5, "swing_extension"),
     ):
-        shared[core.PHASE] = PHASES.index(phase)
+        shared[core.PHASE], shared[core.TRAVELLING] = PHASES.index(phase), phase != "midstance"
         assert run(8, end_deg) == state
     shared[core.FAULTS] = IMU
     assert run(1, 5) == SAFE[0] and joint[knee.BRAKE] == knee.FULL
+    shared[core.FAULTS] = shared[core.TRAVELLING] = 0
+    for phase, end_deg in ("midstance", 4), ("preswing", 25), ("initial_swing", 60):  # on a planted foot
+        shared[core.PHASE] = PHASES.index(phase)
+        assert run(8, end_deg) in ("stance_flexion", "stance_extension")
 
 
 def network(output_bias, high=1000):

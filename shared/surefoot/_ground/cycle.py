@@ -89,6 +89,8 @@ class CycleModel:
         cycle = Cycle(history, *found)
         self.lasted_us = cycle.end_us - cycle.start_us
         flaw = history.flaw((cycle.first + 1) & history.mask, cycle.last)
+        if 0 < (cycle.origin_us - marks.lift_us) & CLOCK_MASK < _NEAR_US:  # a flaw can pass for a toe-off
+            flaw = max(flaw, history.flaw(history.row_near(marks.lift_us), cycle.first))
         estimate.reason = FLAWS[flaw]
         if flaw < GAP:
             if cycle.end_us - cycle.start_us > self._longest_us or cycle.start_us > cycle.end_us:

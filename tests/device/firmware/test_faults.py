@@ -194,7 +194,8 @@ def test_a_lost_radio_link_costs_lines_and_never_a_reading(kind, length_s):
     heard = listen(board, "events status")
     assert heard.counts == {"ble-disconnected": 1} and heard.decoder.lost
     late = [row for row in heard.strides if row["end_s"] > 9]
-    assert len(late) >= 3 and all(row in over_usb.strides for row in late)
+    # Each line's times count back from when it was sent, so their last bits differ.
+    assert len(late) >= 3 and all(pytest.approx(row, abs=1e-9) in over_usb.strides for row in late)
 
 
 def test_a_short_soak():

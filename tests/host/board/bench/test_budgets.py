@@ -55,7 +55,7 @@ main()
 # Calls a second, with each @inline counted; native MicroPython's bytes for each reading; and bytes of .mpy.
 BUDGETS = {
     "imu": {"kernel": 9700, "tick": 1020, "the rest": 1180, "garbage": 1270, "code": 58_500},
-    "everything": {"kernel": 16_200, "tick": 2620, "the rest": 1900, "garbage": 1550, "code": 74_500},
+    "everything": {"kernel": 16_200, "tick": 2620, "the rest": 1700, "garbage": 1550, "code": 74_500},
 }
 
 

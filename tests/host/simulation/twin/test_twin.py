@@ -130,7 +130,7 @@ class TestCommand:
     def test_rows_go_to_standard_output_and_faults_to_standard_error(self, cli):
         done = cli("twin", "walk.csv", "--profile", "profile.json", "--fault", "stall@4+0.3")
         rows = list(csv.DictReader(io.StringIO(done.out)))
-        assert done.code == 0 and "stall once, at 3.97 s" in done.err
+        assert done.code == 0 and "stall once, at 3.98 s" in done.err
         assert [row["reason"] for row in rows if row["slope_trusted"] == "0"] == ["gap"]
 
     def test_the_help_lists_every_fault(self, cli):
