@@ -47,6 +47,13 @@ def test_its_phases_angle_and_brake_are_the_releases(kind):
     # An IMU's knee now stays locked until the first stride, 3 s in, has borne the axes out.
     for name, first, tolerance in (("angle_deg", 0, 0.5), ("brake", 15, 0.05)):
         now, old = np.array([[row[name] for row in rows], then[name]], dtype=float)[:, first:]
+        if name == "brake":  # which now also holds once the ankle has stopped, before the landing is known
+            landed = [
+                row["phase"] == "terminal_swing" and "stance" in str(row["knee_state"])
+                for row in rows[first:]
+            ]
+            assert np.mean(landed) < 0.05
+            now, old = np.delete([now, old], landed, axis=1)
         assert np.isclose(now, old, 0, tolerance, equal_nan=True).mean() > 0.95
 
 
