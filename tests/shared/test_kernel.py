@@ -25,7 +25,7 @@ for at, one in enumerate(wild):
 pipeline, seen = Pipeline(load_profile(FIXTURES / "profile-v2.json")), []
 if {in_blocks}:
     compiled.expect_readings(10_000)
-    assert hasattr(compiled.step.step, "engine")
+    assert compiled.block.step.step.__self__.engine
     recording = Recording("", np.cumsum([one.dt_us for one in wild]) / 1e6, columns)
     strides = (stride for _, _, stride in feed(pipeline, [recording], every_row=True))
 else:

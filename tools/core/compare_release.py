@@ -67,12 +67,17 @@ def as_release(case: str, folder: Path) -> None:
     (folder / f"{case}.pickle").write_bytes(pickle.dumps((profile, answers(case, profile))))
 
 
-def released(case: str, commit: str) -> tuple[dict[str, Any], list[Rows]]:
+def checkout(commit: str) -> Path:
     folder = REPOSITORY / ".cache" / f"release-{commit}"
     if not folder.is_dir():
         archive = subprocess.check_output(["git", "archive", commit], cwd=REPOSITORY)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
+    return folder
+
+
+def released(case: str, commit: str) -> tuple[dict[str, Any], list[Rows]]:
+    folder = checkout(commit)
     if not (folder / f"{case}.pickle").exists():
         command = [sys.executable, "-m", __spec__.name, "--as-release", case, str(folder)]
         subprocess.check_call(command, cwd=REPOSITORY)

@@ -34,6 +34,11 @@ def floor_divide(a: int, b: int) -> int:
     return quotient if a >= 0 else -1 - quotient
 
 
+def _plain(function: Any) -> Any:
+    """The Python function, if this is the machine code that stands in for it."""
+    return getattr(getattr(function, "__self__", None), "plain", function)
+
+
 @cache
 def _definitions(module: Any) -> dict[str, ast.FunctionDef]:
     return {
@@ -43,7 +48,7 @@ def _definitions(module: Any) -> dict[str, ast.FunctionDef]:
 
 def signature(function: Any) -> list[str] | None:
     """The type of each argument and then of the result, or None if this is not kernel code."""
-    if not inspect.isfunction(function) or not (
+    if not inspect.isfunction(function := _plain(function)) or not (
         tree := _definitions(inspect.getmodule(function)).get(function.__name__)
     ):
         return None
@@ -61,7 +66,7 @@ def signature(function: Any) -> list[str] | None:
 
 def translate(entrances: Collection[Function], small: bool, absent: Collection[str] = ()) -> str:
     """Entrance n is called `f<n>`. A call into an `absent` module does nothing."""
-    functions, texts = list(entrances), []
+    functions, texts = list(map(_plain, entrances)), []
     for number, function in enumerate(functions):  # which grows, as calls are met
         body = _Body(function, functions, function.__module__ in absent)
         linkage = "" if number < len(entrances) else "internal "
@@ -232,7 +237,7 @@ class _Body:
         raise NotImplementedError(f"the kernel cannot have `{ast.unparse(node)}`")
 
     def _call(self, function: Any, arguments: list[ast.expr]) -> tuple[str, str]:
-        function = inspect.unwrap(function)
+        function = _plain(function)
         if function not in self._functions:
             self._functions.append(function)
         values = ", ".join(f"{_held_as(kind)} {name}" for kind, name in map(self._value, arguments))
@@ -243,20 +248,22 @@ def _held_as(kind: str) -> str:
     return "ptr" if kind in _ELEMENTS else "i32"
 
 
-def object_file(text: str, triple: str | None = None) -> bytes:
-    """Optimised machine code for that kind of processor, or else for this computer. It is cached."""
+def object_file(text: str | Callable[[], str], triple: str | None = None, sources: bytes = b"") -> bytes:
+    """Optimised machine code for that kind of processor, or else for this computer.
+
+    It is cached by the text, or by the `sources` of a text that is yet to be made.
+    """
     from llvmlite import binding
 
-    key = hashlib.sha256(
-        f"{binding.llvm_version_info} {triple or binding.get_process_triple()} {text}".encode()
-    )
+    key = hashlib.sha256(f"{binding.llvm_version_info} {triple or binding.get_process_triple()}".encode())
+    key.update(sources if callable(text) else text.encode())
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "surefoot")
     path = folder / f"kernel-{key.hexdigest()[:24]}.o"
     with suppress(OSError):
         digest, code = (data := path.read_bytes())[:32], data[32:]
         if hashlib.sha256(code).digest() == digest:
             return code
-    code = _optimised(text, triple)
+    code = _optimised(text() if callable(text) else text, triple)
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         path.write_bytes(hashlib.sha256(code).digest() + code)

@@ -1,5 +1,6 @@
 """The `surefoot` command. Each subcommand is a thin wrapper, and imports what is heavy only when run."""
 
+import atexit
 import gc
 import io
 import os
@@ -49,6 +50,7 @@ def main(args: list[str] | None = None) -> None:
     # Our matrices are small, so more threads only wait for each other. numpy reads this when it is imported.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.set_threshold(200_000)  # with Python's own, a fit spends a second searching its libraries for garbage
+    atexit.register(gc.freeze)  # nor need they be searched on the way out
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
         sys.stdout.reconfigure(errors="replace")
     with warnings.catch_warnings():

@@ -107,8 +107,8 @@ def _fit(paths: list[Path], output: Path) -> Fit:
 def _save(recording: Recording, path: Path) -> None:
     with replacing(path) as file:
         table = np.column_stack([recording.time_s, *recording.columns.values()])
-        header = ",".join(["time_s", *recording.columns])
-        np.savetxt(file, table.round(4), fmt="%.10g", delimiter=",", header=header, comments="")
+        file.write(",".join(["time_s", *recording.columns]) + "\n")
+        file.write((",".join(["%.4f"] * table.shape[1]) + "\n") * len(table) % tuple(table.ravel().tolist()))
 
 
 def _hill_table(runs: dict[str, list[Row]]) -> list[str]:

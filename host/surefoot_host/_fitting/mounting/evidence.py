@@ -17,6 +17,7 @@ from surefoot._calibration.window import LEAST_BLOCKS, Window
 from surefoot._kernel.history import LIMIT, PER_DPS, PER_MPS2
 from surefoot._kernel.imu import BLOCK_MASK, BLOCK_US, MOST_BLOCKS
 from surefoot._sample import IMU_CHANNELS
+from surefoot_host._base.compiled import expect_readings
 from surefoot_host._fitting.mounting.geometry import (
     about,
     frame_keeping_right,
@@ -83,6 +84,7 @@ class Evidence:
 
 def gather(recordings: Sequence[Recording], least_glances: int = _LEAST_GLANCES) -> Evidence:
     """The evidence in one wearer's recordings, from level ground where there is any."""
+    expect_readings(sum(len(recording.time_s) for recording in recordings))
     stretches = [list(_stretches(recording)) for recording in recordings]
     for least_level in (0.99, 0.0):
         seen = [one for theirs in stretches for one in _windows(theirs, least_level)]
@@ -124,7 +126,7 @@ def _stretches(recording: Recording) -> Iterator[_Blocks]:
 
 
 def _windows(stretches: Sequence[_Blocks], least_level: float) -> list[_Seen]:
-    seen = []
+    seen, ring = [], np.zeros((6, BLOCK_MASK + 1), dtype=np.int16)
     for values, activity_dps, level in stretches:
         counts = np.rint(values * np.repeat([PER_MPS2, PER_DPS], 3)).clip(-LIMIT, LIMIT).astype(int)
         for end in range(LEAST_BLOCKS, len(values) + 1, _STEP_BLOCKS):
@@ -132,8 +134,8 @@ def _windows(stretches: Sequence[_Blocks], least_level: float) -> list[_Seen]:
             if activity_dps[rows].mean() < _WALKING_DPS or level[rows].mean() < least_level:
                 continue
             count = end - rows.start
-            ring = array("h", np.pad(counts[rows].T, ((0, 0), (0, BLOCK_MASK + 1 - count))).ravel())
-            window = Window(ring, count - 1, count, _BLOCK_S, (0, 0, 0))
+            ring[:, :count] = counts[rows].T
+            window = Window(array("h", ring.tobytes()), count - 1, count, _BLOCK_S, (0, 0, 0))
             if window.walking():
                 # The whole of the swing's axis, and not only its level part. A heel's ringing cancels out.
                 gyro_dps = values[rows, 3:]

@@ -142,7 +142,7 @@ def _candidates(moments: list[Floats], harmonics: int) -> Floats:
     used = np.append(np.tile(harmonics >= _ORDER, channels), True)
     return np.hstack(
         [
-            _solve(each[used][:, used], leeway)
+            _solve(each[np.ix_(used, used)], leeway)
             for each, leeway in product(moments, _leeways(channels, harmonics))
         ]
     )
@@ -189,7 +189,19 @@ def _to_ignore(strides: Strides) -> Floats:
 
 def _solve(moments: Floats, leeway: Floats) -> Floats:
     """The ridge weights for every penalty, one to a column. The last row of `moments` is the slope's."""
-    variances, vectors = np.linalg.eigh(moments[:-1, :-1] * np.outer(leeway, leeway))
-    penalties = _PENALTIES * max(variances.sum(), 1e-6)
-    along = vectors.T @ (moments[-1, :-1] * leeway)
-    return np.asarray(leeway[:, None] * (vectors @ (along[:, None] / (variances[:, None] + penalties))))
+    scaled = moments * np.outer(scales := np.append(leeway, 1), scales)
+    penalties = _PENALTIES * max(np.trace(scaled[:-1, :-1]), 1e-6)
+    if len(leeway) <= len(_ORDER):  # one channel's is not worth importing scipy for
+        shifted = scaled[:-1, :-1] + penalties[:, None, None] * np.eye(len(leeway))
+        return np.asarray(leeway[:, None] * np.linalg.solve(shifted, scaled[-1, :-1]).T)
+    from scipy.linalg import lapack
+
+    # One rotation makes it tridiagonal for every penalty, with the slope's sums all in the first row.
+    turn, diagonal, beside, sizes, _ = lapack.dsytrd(scaled[::-1, ::-1], lower=1, lwork=32 * len(scaled))
+    sums = np.zeros((len(penalties), len(leeway)))
+    sums[:, 0], beside[0] = beside[0], 0  # the penalties' systems are then solved as one
+    diagonals = (diagonal[1:] + penalties[:, None]).ravel()
+    turned = lapack.dptsv(diagonals, np.tile(beside, len(penalties))[1:], sums.ravel())[2].reshape(sums.shape)
+    return np.asarray(
+        leeway[:, None] * lapack.dormqr("L", "N", turn[1:, :-1], sizes, turned.T, len(sums))[0][::-1]
+    )

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -106,15 +107,15 @@ def collect(recordings: Sequence[Recording], sections: Sequence[Section]) -> Str
 
 def trusted(strides: Strides, estimates_deg: Floats, section: Section) -> Mask:
     """Which of these strides the core's model of a fitted section trusts, met in the order walked."""
-    reasons = []
+    reasons, model = [], _core(section)[1]
     for row, duration_s in enumerate(strides.end_s - strides.start_s):
         if not row or strides.recording[row] != strides.recording[row - 1]:
-            model = _core(section)[1]
+            theta = None if isinstance(model, PublishedSlope) else copy(model._theta)  # it has a memory
         estimate = Estimate(str(strides.reason[row]))
         if not model._shortest_us <= duration_s * 1e6 <= model._longest_us:
             estimate.reason = "too_long"
-        if estimate.reason not in UNUSABLE and not isinstance(model, PublishedSlope):
-            model._theta.apply(map(_as_points, strides.values[row]), estimate)
+        if estimate.reason not in UNUSABLE and theta:
+            theta.apply(map(_as_points, strides.values[row]), estimate)
         estimate.slope_deg = estimates_deg[row]
         model._doubt(estimate)
         reasons.append(estimate.reason)

@@ -27,9 +27,9 @@ def is_left_handed(rows: Floats) -> bool:
     still = np.linalg.norm(imu[np.linalg.norm(imu[:, 3:], axis=1) < _STILL_DPS, :3], axis=1)
     gravity = np.median(still) if len(still) > len(imu) / 20 else GRAVITY_MPS2  # as this sensor reads it
     turns = np.radians(even[:, 1:, 3:] + even[:, :-1, 3:]) / (2 * _HZ)
-    both_ways, sums = np.stack([turns, -turns]), even[:, 0, :3]
+    crossed = np.cross(np.eye(3), np.stack([turns, -turns])[..., None, :])  # v @ crossed is v x turn
+    rotations, sums = np.eye(3) + crossed + crossed @ crossed / 2, even[:, :1, :3]
     for at in range(_WINDOW - 1):
-        change = np.cross(sums, both_ways[:, :, at])
-        sums = sums + change + np.cross(change, both_ways[:, :, at]) / 2 + even[:, at + 1, :3]
-    as_read, mirrored = abs(np.median(np.linalg.norm(sums, axis=-1), axis=1) / _WINDOW - gravity)
+        sums = sums @ rotations[:, :, at] + even[:, at + 1, None, :3]
+    as_read, mirrored = abs(np.median(np.linalg.norm(sums, axis=(2, 3)), axis=1) / _WINDOW - gravity)
     return bool(mirrored < _NEAR_MPS2 and as_read > _FAR_MPS2)
