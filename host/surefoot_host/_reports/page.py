@@ -1,26 +1,16 @@
 """The report of a fit."""
 
 import base64
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
 from surefoot import __version__
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._reports.blocks import Block, Plot, SectionFit, Table, Text, Verdict
+from surefoot_host._reports.drawing import svg
 from surefoot_host._reports.markup import PAGE_START, note, page, simulated_warning, table
 
 __all__ = ["PAGE_START", "block_html", "render"]
-
-_PLOT_STYLE = {
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "legend.frameon": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "surefoot",
-    "text.parse_math": False,  # a $ in a file name is not a formula
-}
 
 
 def render(
@@ -65,18 +55,5 @@ def block_html(block: Block) -> Iterator[str]:
 
 
 def _image(plot: Plot) -> str:
-    import matplotlib
-    from matplotlib.backends.backend_svg import FigureCanvasSVG
-    from matplotlib.figure import Figure
-    from matplotlib.layout_engine import ConstrainedLayoutEngine
-
-    drawing = io.BytesIO()
-    with matplotlib.rc_context(_PLOT_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(9, plot.height_in), dpi=72, layout=(layout := ConstrainedLayoutEngine()))
-        FigureCanvasSVG(figure)
-        plot.draw(figure)
-        layout.execute(figure)
-        figure.set_layout_engine(None)  # or saving would draw it all twice
-        figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
-    encoded = base64.b64encode(drawing.getvalue()).decode()
+    encoded = base64.b64encode(svg(plot).encode()).decode()
     return f'<img alt="{escape(plot.title)}" src="data:image/svg+xml;base64,{encoded}">'

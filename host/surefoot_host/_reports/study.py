@@ -1,26 +1,21 @@
 """The report of a study: conditions side by side, left against right, and each leg's typical stride."""
 
-import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from surefoot import __version__
 from surefoot_host._recordings.reading.files.manifest import role_of
 from surefoot_host._recordings.recording import Floats
-from surefoot_host._reports.blocks import Block, Plot, Table
+from surefoot_host._reports.blocks import COLOURS, EVERYWHERE, Block, Panel, Plot, Series, Table
 from surefoot_host._reports.markup import note, page, simulated_warning
 from surefoot_host._reports.page import block_html
 from surefoot_host._reports.steady import RULE
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 START = '<!doctype html>\n<html lang="en" class="surefoot-study"><meta charset="utf-8">'
 MEASURES = {  # the title, and the decimals
@@ -35,7 +30,6 @@ MEASURES = {  # the title, and the decimals
 }
 _OF_ONE_LEG = ("stride_m", "stance_pct", "swing_s", "lift_m")
 _SIDE_STYLES = (("<", "-"), (">", "--"), ("o", ":"))  # marker and line
-_COLOURS = ("#0b6b78", "#e08a00", "#c8407a", "#5b4bc4", "#3d9be0", "#7a9a01", "#8c564b", "#566471")
 _PEOPLE_IN_A_ROW = 5
 
 
@@ -64,19 +58,14 @@ def study_page(
     curves = [(leg, curve) for leg in legs if (curve := leg.typical()) is not None]
     blocks: list[Block] = []
     if measures:
-        draw = partial(_side_by_side, legs, measures, styles)
-        blocks.append(
-            Plot("Each person", draw, "Each mark is one leg of one recording.", 1 + 1.25 * len(measures))
-        )
-    if pairs:
+        panels = _side_by_side(legs, measures, styles)
+        blocks.append(Plot("Each person", panels, "Each mark is one leg of one recording.", 70, across=1))
+    if panels := _leg_against_leg(pairs, styles):
         title = " against ".join(leg.row["side"] for leg in pairs[0]).capitalize()
-        blocks.append(
-            Plot(title, partial(_leg_against_leg, pairs, styles), "On the line, the legs are alike.", 2.9)
-        )
-    if curves:
-        caption = "The shank's median angle, positive with the foot ahead of the knee."
-        height_in = 0.8 + 1.7 * math.ceil(len(styles.people) / _PEOPLE_IN_A_ROW)
-        blocks.append(Plot("A typical stride", partial(_typical, curves, styles), caption, height_in))
+        blocks.append(Plot(title, panels, "On the line, the legs are alike.", 110))
+    if panels := _typical(curves, styles):
+        caption = "The shank's median angle from heel strike to heel strike, positive with the foot ahead."
+        blocks.append(Plot("A typical stride", panels, caption, 90, min(len(panels), _PEOPLE_IN_A_ROW), True))
     if by:
         blocks.append(_table("Groups", rows, "The mean of each group's legs, and their standard deviation."))
     blocks.append(_table("Each leg", [leg.row for leg in legs], "The mean of the strides that count."))
@@ -124,7 +113,7 @@ class _Styles:
         return ", ".join(leg.about[name] for name in self._names)
 
     def colour(self, leg: Leg) -> str:
-        return _COLOURS[self.conditions.index(self._condition(leg)) % len(_COLOURS)]
+        return COLOURS[self.conditions.index(self._condition(leg)) % len(COLOURS)]
 
     def shape(self, side: str) -> tuple[str, str]:
         return _SIDE_STYLES[min(self._sides.index(side), 2) if side else 2]
@@ -138,66 +127,61 @@ class _Styles:
         )
         return self.people.index(leg.person) + 0.8 * (slot / len(order) - 0.5)
 
-    def legend(self, figure: "Figure", sides_as: str) -> None:
-        from matplotlib.lines import Line2D
-
-        keys = {
-            name: Line2D([], [], color=_COLOURS[at % len(_COLOURS)], lw=6)
+    def legend(self, sides_as: int | None = None) -> list[Series]:
+        """Series with no points. The sides are shown by that part of their shape."""
+        keys = [
+            Series([], [], "-", name, COLOURS[at % len(COLOURS)], 5)
             for at, name in enumerate(self.conditions)
-        }
-        for side in self._sides if sides_as else ():
-            marker, line = self.shape(side)
-            style: dict[str, Any] = {"marker": marker, "ls": ""} if sides_as == "marks" else {"ls": line}
-            keys[side] = Line2D([], [], color="0.3", **style)
-        keys.pop("", None)
-        if keys:
-            figure.legend(keys.values(), keys, loc="outside upper center", ncols=min(len(keys), 6))
+        ]
+        return keys + [
+            Series([], [], self.shape(side)[sides_as], side, "grey")
+            for side in self._sides
+            if sides_as is not None
+        ]
 
 
-def _side_by_side(legs: Sequence[Leg], measures: Sequence[str], styles: _Styles, figure: "Figure") -> None:
-    panels = figure.subplots(len(measures), sharex=True, squeeze=False)[:, 0]
-    places = [styles.place(leg, legs) for leg in legs]
-    for axes, name in zip(panels, measures, strict=True):
+def _side_by_side(legs: Sequence[Leg], measures: Sequence[str], styles: _Styles) -> list[Panel]:
+    places, people = [styles.place(leg, legs) for leg in legs], styles.people
+    stripes = [
+        Series(at + np.array([-0.5, -0.5, 0.5, 0.5]), EVERYWHERE + EVERYWHERE[::-1], "area", colour="silver")
+        for at in range(1, len(people), 2)
+    ]
+    panels = []
+    for name in measures:
+        series = stripes + styles.legend(0)
         for leg, place in zip(legs, places, strict=True):
-            if leg.row[name] is not None:
-                axes.plot(place, leg.row[name], styles.shape(leg.row["side"])[0], color=styles.colour(leg))
-        for at in range(1, len(styles.people), 2):
-            axes.axvspan(at - 0.5, at + 0.5, color="0.95", zorder=0)
-        axes.set_title(MEASURES[name][0], loc="left", fontsize="medium")
-        axes.margins(y=0.15)
-    slanted: dict[str, Any] = {"rotation": 45, "ha": "right"} if len("".join(styles.people)) > 80 else {}
-    panels[-1].set_xticks(range(len(styles.people)), styles.people, **slanted)
-    panels[-1].set_xlim(-0.5, len(styles.people) - 0.5)
-    styles.legend(figure, "marks")
-
-
-def _leg_against_leg(pairs: Sequence[tuple[Leg, Leg]], styles: _Styles, figure: "Figure") -> None:
-    for axes, name in zip(figure.subplots(1, len(_OF_ONE_LEG)), _OF_ONE_LEG, strict=True):
-        for first, second in pairs:
-            if None not in (first.row[name], second.row[name]):
-                axes.plot(second.row[name], first.row[name], "o", color=styles.colour(first), ms=4)
-        ends = min(*axes.get_xlim(), *axes.get_ylim()), max(*axes.get_xlim(), *axes.get_ylim())
-        axes.plot(ends, ends, color="0.7", lw=0.8, zorder=0)
-        first_side, second_side = (leg.row["side"] for leg in pairs[0])
-        axes.set(
-            xlim=ends, ylim=ends, aspect=1, title=MEASURES[name][0], xlabel=second_side, ylabel=first_side
+            series.append(
+                Series([place], [leg.row[name]], styles.shape(leg.row["side"])[0], "", styles.colour(leg))
+            )
+        names = people if name == measures[-1] else [""] * len(people)
+        panels.append(
+            Panel(series, title=MEASURES[name][0], x_range=(-0.5, len(people) - 0.5), x_names=names)
         )
-        axes.set_visible(len(axes.lines) > 1)
-    styles.legend(figure, "")
+    return panels
 
 
-def _typical(curves: Sequence[tuple[Leg, Floats]], styles: _Styles, figure: "Figure") -> None:
-    across = min(len(styles.people), _PEOPLE_IN_A_ROW)
-    panels = figure.subplots(
-        math.ceil(len(styles.people) / across), across, sharey=True, squeeze=False
-    ).flatten()
+def _leg_against_leg(pairs: Sequence[tuple[Leg, Leg]], styles: _Styles) -> list[Panel]:
+    panels = []
+    for name in _OF_ONE_LEG:
+        if known := [pair for pair in pairs if None not in (pair[0].row[name], pair[1].row[name])]:
+            values = [leg.row[name] for pair in known for leg in pair]
+            ends = [min(values), max(values)]  # which also gives both axes one range
+            series = [Series(ends, ends, colour="silver"), *styles.legend()]
+            series += [
+                Series([other.row[name]], [one.row[name]], "o", "", styles.colour(one))
+                for one, other in known
+            ]
+            panels.append(Panel(series, pairs[0][1].row["side"], pairs[0][0].row["side"], MEASURES[name][0]))
+    return panels
+
+
+def _typical(curves: Sequence[tuple[Leg, Floats]], styles: _Styles) -> list[Panel]:
+    people: dict[str, list[Series]] = {}
     for leg, curve in curves:
-        axes = panels[styles.people.index(leg.person)]
         line = styles.shape(leg.row["side"])[1] if leg.row["side"] else "-"
-        axes.plot(np.linspace(0, 100, len(curve)), curve, line, color=styles.colour(leg), lw=1.2)
-        axes.set_title(leg.person, fontsize="medium")
-    for axes in panels:
-        axes.set_axis_on() if axes.lines else axes.set_axis_off()
-    figure.supxlabel("From heel strike to heel strike (%)", fontsize="medium")
-    figure.supylabel("Shank angle (°)", fontsize="medium")
-    styles.legend(figure, "lines")
+        own = people.setdefault(leg.person, styles.legend(1))
+        own.append(Series(np.linspace(0, 100, len(curve)), curve, line, "", styles.colour(leg)))
+    return [
+        Panel(own, "% of the stride", "Shank angle (°)" * (at % _PEOPLE_IN_A_ROW == 0), person)
+        for at, (person, own) in enumerate(people.items())
+    ]

@@ -13,7 +13,7 @@ from surefoot import Stride
 from surefoot_host import SurefootWarning, replay, save_profile
 from surefoot_host._replay.results import stride_row
 from surefoot_host._reports import markup
-from surefoot_host._reports.blocks import Plot, SectionFit, Verdict
+from surefoot_host._reports.blocks import Panel, Plot, SectionFit, Series, Verdict
 from surefoot_host._reports.ground import Ground
 from surefoot_host._reports.page import render
 from surefoot_host._reports.walk import Trace
@@ -184,7 +184,7 @@ def test_on_a_phone_a_tap_reads_a_stride_and_nothing_is_cut_off(visit):
     assert page.evaluate(
         "[...document.querySelectorAll('.scrolls')].every(e => e.scrollWidth <= e.clientWidth)"
     )
-    plot = Plot("Wide", lambda figure: figure.subplots().plot([0, 1]))
+    plot = Plot("Wide", [Panel([Series([0, 1], [0, 1])])])
     fitted = SectionFit("Slope", {}, {}, "", blocks=lambda: [plot])
     Path("fit.html").write_text(render(Verdict("good", "", []), [fitted], {}, [walk(0, 1)]), "utf-8")
     assert visit(Path("fit.html").resolve().as_uri(), 360).locator("img").bounding_box()["width"] <= 360

@@ -1,15 +1,11 @@
 """The angle filters in the report."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from surefoot_host._fitting.angle.scoring import Trial
 from surefoot_host._fitting.angle.tuning import held_out_rms_deg, split_row, tuned
-from surefoot_host._reports.blocks import Block, Plot, Table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from surefoot_host._reports.blocks import COLOURS, Block, Panel, Plot, Series, Table
 
 _NAMES = {
     "default": "The default filter",
@@ -42,17 +38,22 @@ def report(chosen: dict[str, Any], trials: Sequence[Trial]) -> Iterator[Block]:
         ],
         "Cut-offs are tuned on the first part of each file, and errors measured on the rest.",
     )
-    yield Plot("Angle against the reference", partial(_draw, chosen, trials[0]), trials[0].name, 4.0)
+    yield Plot("Angle against the reference", _panels(chosen, trials[0]), trials[0].name, 115, across=1)
 
 
-def _draw(section: dict[str, Any], trial: Trial, figure: "Figure") -> None:
-    angle_deg = trial.run(section)[0]
+def _panels(section: dict[str, Any], trial: Trial) -> list[Panel]:
     start_s = trial.time_s[split_row(trial)]
     shown = (trial.time_s >= start_s) & (trial.time_s < start_s + _SHOWN_S)
-    above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
-    above.plot(trial.time_s[shown], trial.reference_deg[shown], color="0.7", linewidth=3, label="reference")
-    above.plot(trial.time_s[shown], angle_deg[shown], linewidth=1, label="filter")
-    above.set_ylabel("shank angle (deg)")
-    above.legend(loc="lower right", ncols=2)
-    below.plot(trial.time_s[shown], (angle_deg - trial.reference_deg)[shown], linewidth=1)
-    below.set(xlabel="time (s)", ylabel="error (deg)")
+    time_s, true_deg, angle_deg = (
+        trial.time_s[shown],
+        trial.reference_deg[shown],
+        trial.run(section)[0][shown],
+    )
+    angles = [
+        Series(time_s, true_deg, "-", "reference", "silver", 3),
+        Series(time_s, angle_deg, "-", "filter", COLOURS[0]),
+    ]
+    return [
+        Panel(angles, "", "shank angle (deg)"),
+        Panel([Series(time_s, angle_deg - true_deg)], "time (s)", "error (deg)"),
+    ]

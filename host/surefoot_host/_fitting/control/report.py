@@ -1,7 +1,7 @@
 """The knee's part of the report."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +9,14 @@ from surefoot._results import KNEE_STATES
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting.control.thresholds import swing_peaks
 from surefoot_host._fitting.control.trace import SWING_STATES, Trace, lags_ms, trace
-from surefoot_host._reports.blocks import Block, Plot, Table, Text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from surefoot_host._reports.blocks import (
+    Block,
+    Panel,
+    Plot,
+    Series,
+    Table,
+    Text,
+)
 
 _MEANINGS = {
     "unloaded_n": "A swing starts below this load",
@@ -46,7 +50,7 @@ def knee_blocks(
         yield Text("To compare the load-cell machine's timing with the IMU machine's, record both sensors.")
     first = {name: each[0] for name, each in shown.items()}
     caption = "By the brake laws alone. The recorded knee does not feel this brake, so it often saturates."
-    yield Plot("Knee states and brake", lambda figure: _draw(figure, first), caption, 4.6)
+    yield Plot("Knee states and brake", _panels(first), caption, 85, across=1)
 
 
 def timing_rows(by_load: list[Trace], by_imu: list[Trace]) -> list[list[str]]:
@@ -69,19 +73,26 @@ def timing_rows(by_load: list[Trace], by_imu: list[Trace]) -> list[list[str]]:
     return rows
 
 
-def _draw(figure: "Figure", traces: dict[str, Trace]) -> None:
-    angle_axes, state_axes, brake_axes = figure.subplots(3, sharex=True)
+def _panels(traces: dict[str, Trace]) -> list[Panel]:
     recording = next(iter(traces.values())).recording
     peaks_s = swing_peaks(recording)
     middle_s = peaks_s[len(peaks_s) // 2] if len(peaks_s) else recording.time_s[0]
     rows = (np.abs(recording.time_s - middle_s) < 2.5) & np.isfinite(recording.columns["knee_deg"])
     time_s = recording.time_s[rows]
-    states = list(KNEE_STATES)
-    angle_axes.plot(time_s, recording.columns["knee_deg"][rows], color="black")
-    for name, each in traces.items():
-        state_axes.step(time_s, [states.index(state) for state in each.state[rows]], where="post")
-        brake_axes.plot(time_s, each.brake[rows], label=name)
-    angle_axes.set(ylabel="Knee (deg)")
-    state_axes.set_yticks(range(len(states)), [state.replace("_", " ") for state in states])
-    brake_axes.set(xlabel="Time (s)", ylabel="Brake")
-    brake_axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    steps = [
+        Series(time_s.repeat(2)[1:], np.repeat([*map(KNEE_STATES.index, each.state[rows])], 2)[:-1])
+        for each in traces.values()
+    ]
+    return [
+        Panel([Series(time_s, recording.columns["knee_deg"][rows], colour="black")], "", "Knee (deg)"),
+        Panel(
+            steps,
+            y_range=(-0.5, len(KNEE_STATES) - 0.5),
+            y_names=[one.replace("_", " ") for one in KNEE_STATES],
+        ),
+        Panel(
+            [Series(time_s, each.brake[rows], "-", name) for name, each in traces.items()],
+            "Time (s)",
+            "Brake",
+        ),
+    ]

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +15,14 @@ from surefoot_host._base.progress import progress
 from surefoot_host._fitting.control.trace import knee_through
 from surefoot_host._fitting.section import rounded
 from surefoot_host._recordings.recording import Floats, Recording
-from surefoot_host._reports.blocks import Block, Plot, SectionFit, Table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from surefoot_host._reports.blocks import (
+    Block,
+    Panel,
+    Plot,
+    SectionFit,
+    Series,
+    Table,
+)
 
 TARGET = "knee_torque_nm"
 _UNITS = 15
@@ -183,12 +187,7 @@ def _blocks(
         f"The best of {len(ranking)} subsets, and the best without the knee angle, after brief training. "
         "They were ranked within the first 60% of each walk.",
     )
-
-    def draw(figure: "Figure") -> None:
-        axes = figure.subplots()
-        axes.plot(measured_nm[:1200], label=TARGET)
-        axes.plot(predicted_nm[:1200], label="network")
-        axes.set(xlabel="Held-out sample", ylabel="Torque (Nm)")
-        axes.legend()
-
-    yield Plot("Brake network on held-out data", draw, "Before the state machine's limits are applied.")
+    rows = np.arange(min(len(measured_nm), 1200))
+    series = [Series(rows, measured_nm[rows], "-", TARGET), Series(rows, predicted_nm[rows], "-", "network")]
+    panel = Panel(series, "Held-out sample", "Torque (Nm)")
+    yield Plot("Brake network on held-out data", [panel], "Before the state machine's limits are applied.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +15,7 @@ from surefoot_host._fitting.geometry.accelerometer import SOUND_MPS2, fit_offset
 from surefoot_host._fitting.geometry.strides import Kept, evenly, keep_strides, measure
 from surefoot_host._fitting.section import NothingToFit, Settings, by_person, rounded
 from surefoot_host._recordings.recording import Floats, Recording
-from surefoot_host._reports.blocks import Block, Plot, SectionFit
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from surefoot_host._reports.blocks import Block, Panel, Plot, SectionFit, Series
 
 METHODS = ("default",)
 _FEWEST_STRIDES = 6
@@ -148,12 +145,9 @@ def _judge_unlabelled(survey: _Survey) -> tuple[bool, str, list[str]]:
 
 
 def _blocks(survey: _Survey) -> Iterator[Block]:
-    def draw(figure: "Figure") -> None:
-        axes = figure.subplots()
-        axes.plot(survey.slopes_deg - survey.section.get("offset_deg", 0), ".", label="measured")
-        if survey.labelled:
-            axes.plot(survey.labels_deg, color="0.4", label="labelled or assumed")
-        axes.set(xlabel="stride", ylabel="slope (deg)")
-        axes.legend()
-
-    yield Plot("Slope from geometry", draw, "Each stride's rise over its run, less any offset.")
+    strides = np.arange(len(survey.slopes_deg))
+    series = [Series(strides, survey.slopes_deg - survey.section.get("offset_deg", 0), ".", "measured")]
+    if survey.labelled:
+        series.append(Series(strides, survey.labels_deg, "-", "labelled or assumed", "grey"))
+    panel = Panel(series, "stride", "slope (deg)")
+    yield Plot("Slope from geometry", [panel], "Each stride's rise over its run, less any offset.")

@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from surefoot_host._fitting.phases.detection import Gait, TimedStride, readings
 from surefoot_host._recordings.recording import Recording
-from surefoot_host._reports.blocks import Block, Plot, Table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from surefoot_host._reports.blocks import Block, Panel, Plot, Series, Table
 
 _PHASE_ORDER = (
     *("loading_response", "initial_contact", "midstance", "preswing", "terminal_stance"),
@@ -63,7 +59,7 @@ def blocks(sources: Sequence[Source]) -> Iterator[Block]:
         recording, gait = max(source.walks, key=lambda walk: len(_cycles(walk[1])))
         yield Plot(
             f"Events from the {source.name}",
-            partial(_draw_events, source.channels, recording, gait),
+            [_events(source.channels, recording, gait)],
             f"A few strides from the middle of {recording.name}. Each marker should keep its place.",
         )
         yield _table(source)
@@ -90,20 +86,16 @@ def _cells(cycles: Sequence[TimedStride], phases: Sequence[str]) -> list[str]:
     return [str(len(cycles)), f"{figures['duration_s']:.2f}", f"{figures['cadence_spm']:.0f}", *shares]
 
 
-def _draw_events(channels: Sequence[str], recording: Recording, gait: Gait, figure: "Figure") -> None:
+def _events(channels: Sequence[str], recording: Recording, gait: Gait) -> Panel:
     cycles = _cycles(gait)
     first = cycles[max(0, (len(cycles) - _STRIDES_SHOWN) // 2)]
     start_s, end_s = first.start_s - 0.3, first.start_s + _STRIDES_SHOWN * (first.end_s - first.start_s) + 0.3
     time_s, values = readings(recording.between(start_s, end_s), channels)
-    axes = figure.subplots()
-    for channel, signal in zip(channels, values.T, strict=True):
-        axes.plot(time_s, signal, linewidth=1, label=channel)
+    series = [Series(time_s, signal, "-", name) for name, signal in zip(channels, values.T, strict=True)]
     for name, marker in _MARKERS.items():
         at_s = gait.times_s(name)
         at_s = at_s[(at_s >= start_s) & (at_s < end_s)]
         if len(at_s):
             heights = np.interp(at_s, time_s, values.max(axis=1))
-            axes.plot(at_s, heights, marker, label=name.replace("_", " "))
-    axes.set_xlabel("Time (s)")
-    axes.set_ylabel("deg/s" if len(channels) == 1 else "N")
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+            series.append(Series(at_s, heights, marker, name.replace("_", " ")))
+    return Panel(series, "Time (s)", "deg/s" if len(channels) == 1 else "N")

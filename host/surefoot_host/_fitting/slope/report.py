@@ -1,10 +1,11 @@
 """The slope's part of the report."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +18,10 @@ from surefoot_host._fitting.slope.strides import Strides, classes
 from surefoot_host._fitting.slope.validation import Score
 from surefoot_host._fitting.slope.wedges import Wedged
 from surefoot_host._recordings.recording import Floats, Recording
-from surefoot_host._reports.blocks import Block, Plot, Table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from surefoot_host._reports.blocks import COLOURS, EVERYWHERE, Block, Panel, Plot, Series, Table, upright
 
 _PHASES = (np.arange(POINTS) + 0.5) / POINTS
+_OF_STRIDE = "% of the stride, from toe-off"
 
 
 @dataclass(frozen=True)
@@ -37,36 +36,13 @@ class SlopeReport:
 
     def blocks(self) -> Iterator[Block]:
         yield self._scores_table()
-        yield Plot(
-            "Signal and cycle starts",
-            self._draw_signal,
-            "A cycle starts just after toe-off, as the signal comes back from push-off.",
-            2.6,
-        )
-        yield Plot(
-            "Cycles on each slope",
-            self._draw_cycles,
-            f"Mean and standard deviation of {self._channel}. Bands that stand apart make a good fit.",
-        )
+        yield self._signal()
+        yield self._cycles()
         if self.by_harmonics:
-            yield Plot(
-                "Reconstruction, and error against harmonics",
-                partial(self._draw_harmonics, self.by_harmonics["rmse_deg"]),
-                f"Left: one stride and its Fourier series. Right: the error ({self.by_harmonics['test']}).",
-                2.9,
-            )
-        yield Plot(
-            "Estimates against truth",
-            self._draw_estimates,
-            f"Single unseen strides ({next(iter(self.scores)).lower()}).",
-        )
+            yield self._harmonics(self.by_harmonics)
+        yield self._estimates()
         if self.wedged:
-            yield Plot(
-                "Control error with a wedge",
-                partial(self._draw_wedges, self.wedged),
-                "Mean and standard deviation of trusted strides that were not fitted on. "
-                "Dotted: the slope less the wedge, which is what they should read.",
-            )
+            yield self._wedges(self.wedged)
         yield self._dropped_table()
 
     @property
@@ -127,111 +103,111 @@ class SlopeReport:
         caption = f"{len(self._fitted)} of {len(self.strides)} strides were fitted on."
         return Table("Strides dropped", ["Why", "Strides", "The first of them"], rows, caption)
 
-    def _draw_signal(self, figure: "Figure") -> None:
+    def _signal(self) -> Plot:
         middle = len(self._fitted) // 2
         index, from_s = self._fitted.recording[middle], self._fitted.start_s[middle] - 4
-        axes, section = figure.subplots(), self.cutting[index]
-        axes.plot(*readings(self.recordings[index].between(from_s, from_s + 8), self._channel), linewidth=1.2)
-        shown = self.strides[self.strides.recording == index]
-        starts_s = np.union1d(shown.start_s.round(3), shown.end_s.round(3))
-        starts_s = starts_s[(starts_s > from_s) & (starts_s < from_s + 8)]
-        axes.vlines(
-            starts_s,
-            0,
-            1,
-            transform=axes.get_xaxis_transform(),
-            color="0.4",
-            linewidth=0.8,
-            label="cycle start",
+        walk, section, shown = (
+            self.recordings[index],
+            self.cutting[index],
+            self.strides[self.strides.recording == index],
         )
-        if "push_off" in section:
-            for name, colour in (("arm", "C3"), ("release", "C2")):
-                axes.axhline(
-                    section["zero"] + section[name] * section["push_off"],
-                    color=colour,
-                    linestyle="--",
-                    linewidth=1,
-                    label=name,
-                )
-        axes.set(xlabel=f"time (s) in {self.recordings[index].name}", ylabel=self._channel)
-        figure.legend(loc="outside right center")
+        starts_s = np.union1d(shown.start_s.round(3), shown.end_s.round(3))
+        series = [
+            Series(*readings(walk.between(from_s, from_s + 8), self._channel)),
+            Series(*upright(starts_s[abs(starts_s - from_s - 4) < 4]), "-", "cycle start", "grey", 0.8),
+        ]
+        for name in ("arm", "release") if "push_off" in section else ():
+            series.append(
+                Series(EVERYWHERE, section["zero"] + section[name] * section["push_off"], "--", name)
+            )
+        return Plot(
+            "Signal and cycle starts",
+            [Panel(series, f"time (s) in {walk.name}", self._channel)],
+            "A cycle starts just after toe-off, as the signal comes back from push-off.",
+            140,
+        )
 
-    def _draw_cycles(self, figure: "Figure") -> None:
-        from matplotlib import colormaps
-
+    def _cycles(self) -> Plot:
         strides = self._fitted[np.arange(0, len(self._fitted), -(-len(self._fitted) // 1500))]
         cycles = np.array([self._cycle(strides, row) for row in range(len(strides))])
         slope, speed = (
             classes(strides.slope_deg, 0.1),
             np.nan_to_num(classes(strides.speed_mps, 0.05), nan=-1),
         )
-        slopes, speeds = np.unique(slope), np.unique(speed)
-        colours = colormaps["viridis"](np.linspace(0, 0.9, len(slopes)))
-        panels = figure.subplots(1, len(speeds), sharey=True, squeeze=False)[0]
-        lines = {}
-        for axes, one_speed in zip(panels, speeds, strict=True):
-            for one_slope, colour in zip(slopes, colours, strict=True):
-                own = cycles[(slope == one_slope) & (speed == one_speed)]
-                if len(own):
-                    mean, spread = own.mean(axis=0), own.std(axis=0)
-                    lines[one_slope] = axes.plot(100 * _PHASES, mean, color=colour, linewidth=1.3)[0]
-                    axes.fill_between(
-                        100 * _PHASES, mean - spread, mean + spread, color=colour, alpha=0.18, linewidth=0
-                    )
-            axes.set(
-                xlabel="% of the stride, from toe-off", title=f"{one_speed:g} m/s" if one_speed >= 0 else ""
-            )
-        panels[0].set_ylabel(self._channel)
-        figure.legend(
-            [lines[one] for one in slopes], [f"{one:g} deg" for one in slopes], loc="outside right center"
-        )
+        slopes, panels = np.unique(slope), list[Panel]()
+        for one_speed in np.unique(speed):
+            series = []
+            for one_slope, hue in zip(slopes, np.linspace(280, 20, len(slopes)), strict=True):
+                colour, own = f"hsl({hue:.0f},70%,40%)", cycles[(slope == one_slope) & (speed == one_speed)]
+                mean, spread = (own.mean(axis=0), own.std(axis=0)) if len(own) else (np.nan * _PHASES,) * 2
+                band = np.r_[mean - spread, (mean + spread)[::-1]]
+                series.append(Series(100 * np.r_[_PHASES, _PHASES[::-1]], band, "area", colour=colour))
+                series.append(Series(100 * _PHASES, mean, "-", f"{one_slope:g} deg", colour))
+            title = f"{one_speed:g} m/s" if one_speed >= 0 else ""
+            panels.append(Panel(series, _OF_STRIDE, "" if panels else self._channel, title))
+        caption = f"Mean and standard deviation of {self._channel}. Bands that stand apart make a good fit."
+        return Plot("Cycles on each slope", panels, caption, across=min(len(panels), 3), same_y=True)
 
-    def _draw_harmonics(self, errors_deg: list[float | None], figure: "Figure") -> None:
-        left, right = figure.subplots(1, 2)
+    def _harmonics(self, errors: dict[str, Any]) -> Plot:
         published = self.section["method"] == "paper"
         used = self.section["harmonics"] if published else len(self.section["theta"][0]) // 2
-        cycle = self._cycle(self._fitted, len(self._fitted) // 2)
-        left.plot(100 * _PHASES, cycle, ".", label="measured")
-        left.plot(
-            100 * _PHASES,
-            fourier.reconstruct(fourier.coefficients(cycle.tolist(), used), POINTS),
-            label=f"{used} harmonics",
+        cycle, errors_deg = (
+            self._cycle(self._fitted, len(self._fitted) // 2),
+            np.array(errors["rmse_deg"], float),
         )
-        left.set(xlabel="% of the stride, from toe-off", ylabel=self._channel)
-        left.legend()
-        right.plot(np.arange(len(errors_deg)) + 1, np.array(errors_deg, dtype=float), "o-")
-        right.axvline(used, color="C1", linestyle="--", linewidth=1, label="used")
-        right.set(xlabel="harmonics", ylabel="RMSE (deg)", ylim=(0, None))
-        right.legend()
+        rebuilt = fourier.reconstruct(fourier.coefficients(cycle.tolist(), used), POINTS)
+        left = [
+            Series(100 * _PHASES, cycle, ".", "measured"),
+            Series(100 * _PHASES, rebuilt, "-", f"{used} harmonics"),
+        ]
+        right = [
+            Series(np.arange(len(errors_deg)) + 1, errors_deg, "o-"),
+            Series(used, EVERYWHERE, "--", "used"),
+        ]
+        from_zero = (0, 1.1 * np.nanmax([*errors_deg, 0.01]))
+        return Plot(
+            "Reconstruction, and error against harmonics",
+            [
+                Panel(left, _OF_STRIDE, self._channel),
+                Panel(right, "harmonics", "RMSE (deg)", y_range=from_zero),
+            ],
+            f"Left: one stride and its Fourier series. Right: the error ({errors['test']}).",
+        )
 
-    def _draw_wedges(self, wedged: Wedged, figure: "Figure") -> None:
-        plain, axes = next(iter(self.scores.values())), figure.subplots()
+    def _wedges(self, wedged: Wedged) -> Plot:
+        plain, series, colours = next(iter(self.scores.values())), [], itertools.cycle(COLOURS)
         for result, wedges_deg in (plain, np.zeros(len(plain.strides))), wedged:
             slope, wedge = classes(result.strides.slope_deg + wedges_deg, 0.1), classes(wedges_deg, 0.1)
-            for wedge_deg in np.unique(wedge[result.trusted]):
+            for wedge_deg, colour in zip(np.unique(wedge[result.trusted]), colours, strict=False):
                 own = result.trusted & (wedge == wedge_deg)
                 slopes = np.unique(slope[own])
                 groups = [result.estimate_deg[own & (slope == one)] for one in slopes]
-                means, spreads = [one.mean() for one in groups], [one.std() for one in groups]
-                bars = axes.errorbar(
-                    slopes, means, spreads, marker="o", capsize=3, label=f"wedge {wedge_deg:g} deg"
-                )
-                axes.axline((0, -wedge_deg), slope=1, linestyle=":", color=bars.lines[0].get_color())
-        axes.set(xlabel="slope (deg)", ylabel="control error (deg)")
-        figure.legend(loc="outside right center")
+                means, spreads = np.array([(one.mean(), one.std()) for one in groups]).T
+                ends = slopes[[0, -1]] + [-0.5, 0.5]
+                series.append(Series(slopes, means, "o-", f"wedge {wedge_deg:g} deg", colour))
+                series.append(Series(*upright(slopes, means - spreads, means + spreads), colour=colour))
+                series.append(Series(ends, ends - wedge_deg, ":", colour=colour))
+        return Plot(
+            "Control error with a wedge",
+            [Panel(series, "slope (deg)", "control error (deg)")],
+            "Mean and standard deviation of trusted strides that were not fitted on. "
+            "Dotted: the slope less the wedge, which is what they should read.",
+        )
 
-    def _draw_estimates(self, figure: "Figure") -> None:
-        result = next(iter(self.scores.values()))
-        true_deg, trusted = result.strides.slope_deg, result.trusted
-        order = np.argsort(true_deg.round(1), kind="stable")
-        place = np.argsort(order)
-        axes = figure.subplots()
-        axes.plot(place[trusted], result.estimate_deg[trusted], ".", markersize=4, label="trusted")
-        axes.plot(
-            place[~trusted], result.estimate_deg[~trusted], "x", color="C3", markersize=4, label="not trusted"
+    def _estimates(self) -> Plot:
+        name, result = next(iter(self.scores.items()))
+        order = np.argsort(result.strides.slope_deg.round(1), kind="stable")
+        place, trusted, estimate_deg = (
+            np.arange(len(order)),
+            result.trusted[order],
+            result.estimate_deg[order],
         )
-        axes.plot(true_deg[order], color="black", linewidth=1.2, label="true slope")
-        axes.set(
-            xlabel="stride, in order of true slope", ylabel="slope (deg)", ylim=self.section["range_deg"]
+        series = [
+            Series(place[trusted], estimate_deg[trusted], ".", "trusted"),
+            Series(place[~trusted], estimate_deg[~trusted], "x", "not trusted", "crimson"),
+            Series(place, result.strides.slope_deg[order], "-", "true slope", "black"),
+        ]
+        panel = Panel(
+            series, "stride, in order of true slope", "slope (deg)", y_range=self.section["range_deg"]
         )
-        figure.legend(loc="outside right center")
+        return Plot("Estimates against truth", [panel], f"Single unseen strides ({name.lower()}).")

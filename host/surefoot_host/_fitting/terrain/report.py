@@ -1,10 +1,9 @@
 """The terrain part of the report."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +12,15 @@ from surefoot_host._fitting.terrain.examples import Examples, Ints, Names
 from surefoot_host._fitting.terrain.features import Feature, features_of, min_spreads
 from surefoot_host._fitting.terrain.training import Method, evenly, train, univariate_tree
 from surefoot_host._fitting.terrain.validation import balanced_accuracy
-from surefoot_host._reports.blocks import Block, Plot, Table, Text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from surefoot_host._reports.blocks import (
+    COLOURS,
+    Block,
+    Panel,
+    Plot,
+    Series,
+    Table,
+    Text,
+)
 
 RULE_LEAVES = 6
 _POINTS_PER_TERRAIN = 200
@@ -35,7 +39,7 @@ def terrain_blocks(
         yield _people(held_out, answers)
     yield Plot(
         "The features that part the terrains best",
-        partial(_draw_pairs, method, features, fitted.final, names, terrains),
+        list(_pairs(method, features, fitted.final, names, terrains)),
         "Points are fitted swings. The shading shows the decisions of the same kind of classifier given only "
         "those two features; the saved model uses them all.",
     )
@@ -85,22 +89,24 @@ def _best_pairs(values: Ints, terrains: Ints) -> list[tuple[int, int]]:
     return list(combinations(list(dict.fromkeys(ranks.T.ravel().tolist()))[:3], 2))
 
 
-def _draw_pairs(
-    method: Method, features: list[Feature], values: Ints, names: Names, terrains: Ints, figure: "Figure"
-) -> None:
+def _pairs(
+    method: Method, features: list[Feature], values: Ints, names: Names, terrains: Ints
+) -> Iterator[Panel]:
     keep = evenly(terrains, _POINTS_PER_TERRAIN)
     values, terrains = values[keep], terrains[keep]
-    colours = [f"C{terrain}" for terrain in range(len(names))]
-    for axes, pair in zip(figure.subplots(1, 3), _best_pairs(values, terrains), strict=True):
+    for pair in _best_pairs(values, terrains):
         points = values[:, pair]
         _, predict = train(method, points, terrains, min_spreads([features[index] for index in pair]))
-        low, high = points.min(axis=0) - 10, points.max(axis=0) + 10
-        x, y = np.meshgrid(*np.linspace(low, high, _GRID).T)
-        decisions = predict(np.rint([x.ravel(), y.ravel()]).T.astype(np.int64)).reshape(x.shape)
-        axes.contourf(x, y, decisions, levels=np.arange(len(names) + 1) - 0.5, colors=colours, alpha=0.15)
+        xs, ys = np.linspace(points.min(axis=0) - 10, points.max(axis=0) + 10, _GRID + 1).T
+        middles = np.meshgrid((xs[1:] + xs[:-1]) / 2, (ys[1:] + ys[:-1]) / 2)
+        decisions = predict(np.rint(middles).reshape(2, -1).T.astype(np.int64)).reshape(_GRID, _GRID)
+        series = []
         for terrain, name in enumerate(names):
-            own = points[terrains == terrain].T
-            axes.plot(*own, "o^vsD"[terrain], color=colours[terrain], markersize=2.5, label=name)
-        axes.set_xlabel(str(features[pair[0]]), fontsize=8)
-        axes.set_ylabel(str(features[pair[1]]), fontsize=8)
-    figure.axes[0].legend(fontsize=8, markerscale=2)
+            # A rectangle for each run of its cells in a row.
+            rows, edges = np.nonzero(np.diff(decisions == terrain, prepend=False, append=False))
+            x = xs[edges.reshape(-1, 2)[:, [0, 1, 1, 0, 0]]] + [0, 0, 0, 0, np.nan]
+            series.append(Series(x, ys[rows[::2, None] + [0, 0, 1, 1, 0]], "area", colour=COLOURS[terrain]))
+            x, y = points[terrains == terrain].T
+            series.append(Series(x, y, "o^vsD"[terrain], name, COLOURS[terrain]))
+        x_label, y_label = (str(features[index]) for index in pair)
+        yield Panel(series, x_label, y_label, x_range=(xs[0], xs[-1]), y_range=(ys[0], ys[-1]))

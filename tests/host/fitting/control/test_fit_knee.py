@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 from surefoot_host import fit, read_recording, replay
 from surefoot_host._fitting.control import fit_ankle, fit_knee
@@ -85,9 +84,8 @@ def test_the_report_compares_the_two_machines(walk):
     blocks = list(fit_knee([walk], Settings()).blocks())
     timing = next(block for block in blocks if isinstance(block, Table) and "timing" in block.title)
     assert all(abs(int(row[1].removesuffix(" ms"))) < 120 for row in timing.rows)
-    figure = Figure()
-    next(block for block in blocks if isinstance(block, Plot)).draw(figure)
-    assert [line.get_label() for line in figure.axes[2].lines] == ["Load cells", "IMU"]
+    plot = next(block for block in blocks if isinstance(block, Plot))
+    assert [one.label for one in plot.panels[2].series] == ["Load cells", "IMU"]
 
 
 def test_the_search_finds_the_sensor_that_carries_the_torque_and_a_base_keeps_the_network(walk):

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting.phases import detect, detect_from_load, fit_phases
@@ -88,8 +87,7 @@ def test_an_imu_alone_gets_a_report(walk):
     fitted = fit_phases([only(walk, *SAGITTAL_CHANNELS)], Settings())
     plot, table = fitted.blocks()
     assert isinstance(plot, Plot) and isinstance(table, Table)
-    plot.draw(figure := Figure())
-    assert figure.axes[0].get_legend_handles_labels()[1][1:] == ["toe off", "midswing", "heel strike"]
+    assert [one.label for one in plot.panels[0].series[1:]] == ["toe off", "midswing", "heel strike"]
     figures = fitted.validation["IMU"]
     assert figures["duration_s"] == pytest.approx(20 / len(detect(walk).strides), rel=0.1)
     assert sum(figures["shares"].values()) == pytest.approx(1, abs=0.01)
