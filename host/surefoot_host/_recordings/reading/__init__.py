@@ -15,8 +15,8 @@ from surefoot_host._recordings.reading.files.manifest import role_of
 from surefoot_host._recordings.reading.labels import FILE_LABELS
 from surefoot_host._recordings.reading.notes import BothLegs, Notes, aloud, listed
 from surefoot_host._recordings.reading.options import ReadOptions, Wishes, checked
-from surefoot_host._recordings.reading.parts import export_pieces
-from surefoot_host._recordings.reading.reader import FileReader, joined
+from surefoot_host._recordings.reading.parts import export_pieces, file_pieces
+from surefoot_host._recordings.reading.reader import joined
 from surefoot_host._recordings.reading.sources import File, Files, Source, expand, folder_of, is_board_log
 from surefoot_host._recordings.recording import Recording
 
@@ -108,6 +108,4 @@ def _pieces(source: Source | Recording, wishes: Wishes, notes: Notes) -> Iterato
     source = replace(source, labels=labels, person=person)
     if source.export and source.export.acc:
         return export_pieces(source, source.export, wishes, notes)
-    return FileReader(
-        source, replace(wishes, sensors=[source.sensor]) if source.sensor else wishes, notes
-    ).pieces()
+    return file_pieces(source, replace(wishes, sensors=[source.sensor]) if source.sensor else wishes, notes)

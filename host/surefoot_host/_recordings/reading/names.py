@@ -14,6 +14,7 @@ TIME = "time_s"
 TERRAIN = "terrain"
 COUNTER = "counter"  # of packets; no recording keeps it
 DEVICE = "device"  # which sensor a row is from; likewise
+NANOSECONDS = "nanoseconds"  # to add to a time in whole seconds; likewise
 UNDERFOOT = ("heel_n", "toe_n")  # a fit finds their scale, so any unit will do
 ALL_NAMES = (TIME, *CHANNELS, *NUMERIC_LABELS, TERRAIN)
 ACC = tuple(name for name in CHANNELS if name.startswith("acc"))

@@ -16,6 +16,10 @@ class BothLegs(SurefootError):
     sensors: Sequence[str] = ()
 
 
+class TwoClocks(SurefootError):
+    """A table's sensors have different rates. An accelerometer and a gyro can then be read one at a time."""
+
+
 class Notes:
     """Each thing is said once a file, however often it happens. `on_doubt` gets the name and the text."""
 

@@ -1,4 +1,4 @@
-"""One recording from an export that has a file for each sensor."""
+"""One recording from sensors that have a file or a clock each."""
 
 import os
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from surefoot_host._recordings.reading import cells, names
 from surefoot_host._recordings.reading.files import text
 from surefoot_host._recordings.reading.files.exports import Export, beside
 from surefoot_host._recordings.reading.names import ACC, GYRO, Unit
-from surefoot_host._recordings.reading.notes import Notes
+from surefoot_host._recordings.reading.notes import Notes, TwoClocks
 from surefoot_host._recordings.reading.options import Wishes
 from surefoot_host._recordings.reading.reader import FileReader, joined
 from surefoot_host._recordings.reading.sources import Source
@@ -20,7 +20,6 @@ from surefoot_host._recordings.recording import Floats, Recording
 
 
 def export_pieces(source: Source, export: Export, wishes: Wishes, notes: Notes) -> Iterator[Recording]:
-    """The gyro's rows, with the acceleration interpolated at their times."""
     for path in export.acc:
         _require(path, notes)
     sign, units = _as_sensor_logger_writes(export, notes) if export.tool is SENSOR_LOGGER else (1, {})
@@ -38,9 +37,27 @@ def export_pieces(source: Source, export: Export, wishes: Wishes, notes: Notes) 
         return recording
 
     parts = [read(path, "acc") for path in export.acc]
+    yield replace(_merged(parts, read(export.gyro, "gyro"), sign, notes), name=source.name)
+
+
+def file_pieces(source: Source, wishes: Wishes, notes: Notes) -> Iterator[Recording]:
+    """A table whose accelerometer and gyro have a rate each is read twice, as two files would be."""
+    try:
+        yield from FileReader(source, wishes, notes).pieces()
+    except TwoClocks:
+        if wishes.columns:
+            raise
+        acc, gyro = (
+            joined(FileReader(source, wishes, notes, kind=kind).pieces()) for kind in ("acc", "gyro")
+        )
+        yield _merged([acc], gyro, 1, notes)
+
+
+def _merged(parts: list[Recording], gyro: Recording, sign: int, notes: Notes) -> Recording:
+    """The gyro's rows, with the parts' summed acceleration interpolated at their times."""
     start_s, end_s = max(part.time_s[0] for part in parts), min(part.time_s[-1] for part in parts)
-    gyro = read(export.gyro, "gyro").between(start_s, np.nextafter(end_s, np.inf))
-    acc_file, gyro_file = os.path.basename(export.acc[0]), os.path.basename(export.gyro)
+    gyro = gyro.between(start_s, np.nextafter(end_s, np.inf))
+    acc_file, gyro_file = os.path.basename(parts[0].name), os.path.basename(gyro.name)
     if not len(gyro.time_s):
         raise notes.error(f"the times in {acc_file} and {gyro_file} do not overlap.")
     acc = {
@@ -48,8 +65,8 @@ def export_pieces(source: Source, export: Export, wishes: Wishes, notes: Notes) 
         for name in ACC
         if all(part.has(name) for part in parts)
     }
-    notes.note(f"{acc_file} was interpolated at the times of {gyro_file}.")
-    yield replace(gyro, name=source.name, columns=acc | gyro.columns, notes=notes.texts)
+    notes.note(f"the acceleration in {acc_file} was interpolated at the gyro's times.")
+    return replace(gyro, columns=acc | gyro.columns, notes=notes.texts)
 
 
 def _as_sensor_logger_writes(export: Export, notes: Notes) -> tuple[int, dict[str, Unit]]:

@@ -9,7 +9,7 @@ import numpy as np
 from surefoot._sample import CHANNELS, IMU_CHANNELS, SAGITTAL_CHANNELS
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._recordings.reading import limits
-from surefoot_host._recordings.reading.names import COUNTER, DEVICE, TERRAIN, TIME, Unit
+from surefoot_host._recordings.reading.names import COUNTER, DEVICE, NANOSECONDS, TERRAIN, TIME, Unit
 from surefoot_host._recordings.reading.notes import Notes, NotHere
 from surefoot_host._recordings.reading.options import Wishes
 from surefoot_host._recordings.reading.sources import Source
@@ -69,6 +69,8 @@ class FileReader:
             if DEVICE in rows:
                 is_wanted = rows.pop(DEVICE) == 1
                 rows = take(rows, is_wanted)
+            if NANOSECONDS in rows:
+                rows[TIME] += rows.pop(NANOSECONDS) / 1e9
             if COUNTER in rows:
                 counter.count(rows)
             rows = clock.timed(rows, last=next_line is None)
@@ -155,7 +157,7 @@ class FileReader:
         if not any(filled[name] for name in CHANNELS):
             titles = ", ".join(title for name, title in notes.titles.items() if name in CHANNELS)
             raise notes.error(f"every value of {titles} is missing. Was the sensor connected?")
-        for name, title in notes.titles.items():
+        for name, title in ((column.channel, column.title) for column in self.columns):
             if name in CHANNELS and not filled[name]:
                 notes.doubt(f"every value of {title} is missing, so it was left out.")
             elif name in ("slope_deg", TERRAIN) and 0 < filled[name] < self._row_count / 100:

@@ -1,20 +1,27 @@
 """What is known about each tool's files. An entry holds only what the reader could not guess."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate
+
+from surefoot_host._recordings.reading.cells import split
+
+Replacement = str | Callable[[re.Match[str]], str]
 
 
 @dataclass(frozen=True)
 class Tool:
-    """All but the name, the units and the advice are regular expressions, for any letter case."""
+    """All but the names, the units and the advice are regular expressions, for any letter case."""
 
     name: str
     mark: str = ""  # in the first lines of its files, and of no others
-    edits: Mapping[str, str] = field(default_factory=dict)  # replacements in the whole text
+    edits: Mapping[str, Replacement] = field(default_factory=dict)  # replacements in the whole text
     header: str = ""  # how each table's header starts, between a row of devices and a row of units
     rename: Mapping[str, str] = field(default_factory=dict)  # replacements in a column's name
     time: str = ""  # its clocks, if their names are not the usual ones
+    split_time: tuple[str, ...] = ()  # the whole seconds and the nanoseconds of a clock in two columns
+    columns: tuple[str, ...] = ()  # the names for a file with no header
     ignore: str = ""  # columns that would mislead
     prefer: str = ""  # of several columns for one channel
     units: Mapping[str, str] = field(default_factory=dict)  # where a column states none: "g or m/s2"
@@ -36,7 +43,26 @@ SENSOR_LOGGER = Tool(
 )
 _ADDED_BY_HAND = "^(?!SampleTimeFine)"  # a time that someone added to an Xsens file wins over its own
 _SI = {"time": "s", "acc": "m/s2", "gyro": "rad/s"}
-_CELL = r"[^,;\t\n]"
+
+
+def _apdm_header(lines: re.Match[str]) -> str:
+    """One header from three rows: sensors' numbers and names, kinds, and axes. A title spans columns."""
+    delimiter = max(",;\t", key=lines[2].count)
+    devices, kinds, axes = (split(lines[at], delimiter) for at in (1, 2, 4))
+    if not kinds[0]:  # the columns were reversed
+        devices, kinds = devices[::-1], kinds[::-1]
+    names = [name if number else "" for number, name in zip(devices, [*devices[3:], "", "", ""], strict=True)]
+    spans: list[Iterable[str]] = [
+        accumulate(row + [""] * len(axes), lambda left, cell: cell or left) for row in (names, kinds)
+    ]
+    titles = [
+        kind if kind == "Time" else f"{name} {kind}" for name, kind, _ in zip(*spans, axes, strict=False)
+    ]
+    if "Time" in titles and axes[at := titles.index("Time")] and not axes[-1 - at]:  # or the axes alone
+        titles.reverse()
+    header = delimiter.join(f'"{title} {axis}"' for title, axis in zip(titles, axes, strict=True))
+    return "\n" * (lines[0].count("\n") - 1) + header + "\n"  # the rows keep their lines' numbers
+
 
 # A file is taken for the first tool whose mark it has. The last entry's file names serve every tool.
 TOOLS = (
@@ -104,15 +130,10 @@ TOOLS = (
     Tool("OpenSim", mark="^endheader", units=_SI),
     Tool(
         "APDM",
-        mark=r"^\W{0,9}Format=\d.*\n\W*Time\W+Accelerometer",
-        edits={
-            r'(?<![^,;\t\n])"([^",;\t\n]*)"| +(?=[,;\t])|(?<=[,;\t]) +': r"\1",  # quotes and padding
-            # A sensor's name stands three cells after its number, and the axes on a line of their own.
-            rf"([,;\t]){_CELL}+\1{{3}}({_CELL}+)(?=.*\nTime\W+Acc)": r"\1\2\1\1\1",
-            r"(Accelerometer|Gyroscope)([,;\t])\2\2": r"\1 X\2\1 Y\2\1 Z\2",
-            r"^\WX\WY\WZ.*|Format=\d+": "",
-        },
-        header=r"Time\W+Accelerometer",
+        mark=r"Format=\d.*\n.*Accelerometer",
+        edits={r"^(.*Format=\d.*)\n(.*)\n((?:.*\n){0,5}?)(.*(?:\b[XYZ]\b[^\w\n]*){6}.*)": _apdm_header},
+        header=".*Accelerometer X",
+        ignore="Orientation",
         units=_SI | {"time": "us"},
     ),
     Tool(
@@ -121,13 +142,15 @@ TOOLS = (
         edits={r"^(.*)\n\W?sensor mode.*": r"\n\1", r"^[ ,;\t]*[\d.,E-]+ s\b.*": "", r"(?<=[,;]) +": ""},
         header=r"(?=.*\((mV|G|deg/s)\))",
         time=r"^.*Time Series",
-        advice="ACC and GYRO must have one rate.",
     ),
     Tool(
         "Delsys EMGworks",
-        mark=r"^\W{0,9}X ?\[s\]\W*[,;\t]",
-        # Pairs of zeros pad the slower channels. Those of the first row are readings.
-        edits={r"(\[s\].*\n(?=\d).*)|(?<![^,;\t\n])(0(?:\.0+(?:e\+0+)?)?)([,;\t])\2(?=\3|$)": r"\1\3"},
+        mark=r"^\W{0,9}X ?\[s\]\W*[,;\t]|[,;\t]\W{0,2}X ?\[s\]\W*$",
+        edits={
+            r'"([-+.\de]*)"|(?<=[,;\t]) +': r"\1",  # quotes and spaces around numbers
+            # Pairs of zeros pad the slower channels. Those of the first row are readings.
+            r"(\[s\].*\n(?=\d).*)|(?<![^,;\t\n])(0(?:\.0+(?:e\+0+)?)?)([,;\t])\2(?=\3|$)": r"\1\3",
+        },
         rename={r"\b(ACC|GYRO) ?\d*\.([XYZ])( \d+)?( \(IM\))?": r"\1 \2"},
         time=r"^X ?\[s\]",
         units={"time": "s", "acc": "g", "gyro": "deg/s"},
@@ -136,9 +159,17 @@ TOOLS = (
         "ROS",  # in sensor_msgs/Imu, the "linear" acceleration includes gravity
         mark=r"^(?=.*angular.velocity[./_]x).*linear.acceleration[./_]x",
         rename={r"^field\.|linear.(?=acceleration)": ""},
-        time=r"(field\.)?header\Wstamp$|^__time",
+        time=r"(field\.)?header.stamp$|^__time",
+        split_time=(r"(^|[./_])secs?$", r"(^|[./_])n(ano)?secs?$"),
         prefer="stamp",  # the sensor's time, and not that of the message's arrival
         units=_SI | {"time": "s or ns"},
+    ),
+    Tool(
+        "ROS 2",  # `ros2 topic echo --csv` writes no header
+        mark=r'\A"?\d+"?([,;\t]) ?"?\d{1,9}"?\1(?![ "]*[-+.\d])[^,;\t\n]*(\1[^,;\t\n]+){37}\1?$',
+        columns=("sec", "nanosec", *[""] * 14, "gx", "gy", "gz", *[""] * 9, "ax", "ay", "az", *[""] * 9),
+        split_time=("^sec", "^nanosec"),
+        units=_SI,
     ),
     Tool(
         "LabVIEW",
@@ -173,7 +204,7 @@ def tool_of(text: str) -> Tool:
     return next(tool for tool in TOOLS if re.search(tool.mark, text[:_MARK_CHARS], FLAGS))
 
 
-def replaced(text: str, replacements: Mapping[str, str]) -> str:
+def replaced(text: str, replacements: Mapping[str, Replacement]) -> str:
     for pattern, replacement in replacements.items():
         text = re.sub(pattern, replacement, text, flags=FLAGS)
     return text

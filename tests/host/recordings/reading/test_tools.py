@@ -211,6 +211,18 @@ def ros_by_bagpy(folder):
     return save(folder / "walk.csv", f"Time,header.stamp.secs,{names}", table)
 
 
+def ros_2(folder):
+    names = axes("angular_velocity.{x}", "linear_acceleration.{x}")
+    table = rows(1.7e9 + COUNT // 100, 1e7 * (COUNT % 100), "imu", IN_RADIANS, ACC)
+    return save(folder / "walk.csv", f"header.stamp.sec,header.stamp.nanosec,header.frame_id,{names}", table)
+
+
+def ros_2_echoed(folder):
+    zeros = np.zeros((len(COUNT), 13))
+    stamps = 1.7e9 + COUNT // 100, 1e7 * (COUNT % 100)
+    return save(folder / "walk.csv", rows(*stamps, "imu", zeros, IN_RADIANS, zeros[:, 4:], ACC, zeros[:, 4:]))
+
+
 def delsys_rows(timed, padding):
     """A muscle's column is twice as long as the IMU's, which end half way down."""
     imu = [np.column_stack([TIME_S, one] if timed else [one]) for one in np.hstack([IN_G, GYRO]).T]
@@ -280,7 +292,7 @@ EXPORTS = [
             dot_in_tenths_of_milliseconds,
         ),
         *(shimmer, shimmer_of_old, vicon_imu_after_a_plate, opensim, *EXPORTS),
-        *(apdm, witmotion, ros, ros_by_bagpy, openlog),
+        *(apdm, witmotion, ros, ros_by_bagpy, ros_2, ros_2_echoed, openlog),
         *(trigno_discover, trigno_discover_with_times, emgworks, emgworks_file_utility),
         *(a_loggers_own_pair, stamps_with_a_zones_name, units_above_the_header),
     ],
@@ -369,6 +381,70 @@ def test_an_opensim_table_needs_only_its_column(tmp_path):
 def test_a_column_that_is_named_follows_its_own_clock(tmp_path):
     path = save(tmp_path / "walk.csv", "X [s],EMG [V],X [s],Load [V]", rows(TIME_S / 9, "0", TIME_S, STRAIN))
     assert read_recording(path, columns={"strain": "Load"}).time_s == pytest.approx(TIME_S)
+
+
+@pytest.mark.parametrize(
+    "order",
+    [
+        range(28, -1, -1),
+        [*range(1, 29), 0],
+        [0, *range(15, 29), *range(1, 15)],
+        [*range(15), 15, 17, 16, *range(18, 29)],
+    ],
+    ids=["reversed", "time last", "sensors swapped", "axes swapped"],
+)
+def test_apdms_columns_may_come_in_another_order(tmp_path, order):
+    lines = [line.split(",") for line in apdm(tmp_path).read_text().splitlines()]
+    assert_is_the_walk(
+        read_recording(save(tmp_path / "walk.csv", [",".join(line[at] for at in order) for line in lines]))
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda cells: cells[::-1],
+        lambda cells: [f'"{cell}"' for cell in cells],
+        lambda cells: [f" {cell}" for cell in cells],
+    ],
+    ids=["reversed", "quoted", "spaced"],
+)
+def test_emgworks_padding_is_no_reading_however_it_was_saved(tmp_path, change):
+    lines = emgworks_file_utility(tmp_path).read_text().replace('"', "").splitlines()[7:]
+    assert_is_the_walk(
+        read_recording(save(tmp_path / "walk.csv", [",".join(change(line.split(","))) for line in lines]))
+    )
+
+
+@pytest.mark.parametrize("layout", ["rates", "time series", "emgworks"])
+def test_a_delsys_accelerometer_may_be_quicker_than_its_gyro(tmp_path, layout):
+    fine_s, timed = np.arange(2 * len(TIME_S)) / 200, layout != "rates"
+    acc = rows(*(one for axis in IN_G.T for one in (fine_s, np.interp(fine_s, TIME_S, axis))[not timed :]))
+    gyro = rows(*(one for axis in GYRO.T for one in (TIME_S, axis)[not timed :]))
+    table = map(",".join, zip(acc, gyro + [",".join([""] * (3 + 3 * timed))] * len(gyro), strict=True))
+    names = axes("ACC {X} (G)", "GYRO {X} (deg/s)").split(",")
+    above = [
+        *("Application:, Trigno Discover (2.0.1)", "Tibia (10001)", "sensor mode: 65"),
+        ", ".join(f"{name.split(' (')[0]} Time Series (s), " * timed + name for name in names),
+        ", ".join(", " * timed + rate for rate in ["200 Hz"] * 3 + ["100 Hz"] * 3),
+    ]
+    if layout == "emgworks":
+        above = axes("X [s],Avanti sensor 3: ACC.{X} 3 [g]", "X [s],Avanti sensor 3: GYRO.{X} 3 [°/s]")
+    assert_is_the_walk(read_recording(save(tmp_path / "walk.csv", above, table)))
+
+
+def test_a_blank_line_may_part_a_shimmers_header(tmp_path):
+    path = shimmer_of_old(tmp_path)
+    path.write_text(path.read_text().replace("\nRAW", "\n,,,\nRAW", 1))
+    assert_is_the_walk(read_recording(path))
+
+
+def test_points_mark_thousands_though_one_column_has_them_for_decimals(tmp_path):
+    stamps = [f"{5000 + 100 * at:,}".replace(",", ".") for at in COUNT]
+    values = [line.replace(".", ",").replace(",", ".", 1) for line in rows(ACC, IN_RADIANS, delimiter=";")]
+    table = map(";".join, zip(stamps, values, strict=True))
+    header = f"SampleTimeFine,{XSENS}".replace(",", ";")
+    assert_is_the_walk(read_recording(save(tmp_path / "walk.csv", "// General information:", header, table)))
 
 
 def test_a_named_sensor_is_also_picked_by_its_place(tmp_path):

@@ -9,9 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from surefoot._sample import CHANNELS
+from surefoot_host._base.errors import SurefootError
 from surefoot_host._recordings.reading import cells, names
-from surefoot_host._recordings.reading.names import COUNTER, DEVICE, TERRAIN, TIME, Meaning, Unit
-from surefoot_host._recordings.reading.notes import Notes, NotHere, listed, quoted
+from surefoot_host._recordings.reading.names import COUNTER, DEVICE, NANOSECONDS, TERRAIN, TIME, Meaning, Unit
+from surefoot_host._recordings.reading.notes import Notes, NotHere, TwoClocks, listed, quoted
 from surefoot_host._recordings.reading.options import Wishes
 from surefoot_host._recordings.reading.tables import sensors
 from surefoot_host._recordings.reading.tables.layout import Layout
@@ -63,6 +64,11 @@ def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> lis
     if (clocks or counters or rates_hz) and layout.sample[1:]:  # Xsens leaves its clock empty, or zero
         offers[TIME] = clocks
     offers[COUNTER] = counters[:1]
+    halves = [
+        at for half in layout.tool.split_time for at, name in enumerate(layout.header) if fits(half, name)
+    ]
+    if len(halves) == 2 and TIME not in chosen and not wishes.rate_hz:
+        offers[TIME], offers[NANOSECONDS] = halves[:1], halves[1:]
     if wishes.rate_hz:
         offers.pop(TIME, None)
         chosen.pop(TIME, None)
@@ -72,10 +78,12 @@ def find_columns(layout: Layout, wishes: Wishes, kind: str, notes: Notes) -> lis
     if TIME in chosen:
         _check_one_clock(chosen, layout, notes)
     elif not wishes.rate_hz and len(rates_hz) != 1:
-        raise notes.error(_without_a_time(layout, rates_hz))
+        raise notes.error(
+            _without_a_time(layout, rates_hz), kind=_apart(chosen) if rates_hz else SurefootError
+        )
     columns = [
         _column(channel, chosen[channel], meanings.get(chosen[channel]), layout)
-        for channel in (TIME, COUNTER, *names.ALL_NAMES[1:])
+        for channel in (TIME, NANOSECONDS, COUNTER, *names.ALL_NAMES[1:])
         if channel in chosen
     ]
     for column in columns:
@@ -94,6 +102,11 @@ def stated_rates_hz(layout: Layout, indexes: list[int]) -> list[float]:
     """Each different one under these columns' names, or else above the table."""
     below = [cell for at in indexes for cell in layout.units[at : at + 1] if cell.endswith("Hz")]
     return sorted({rate for rate in map(cells.plain_number, below) if rate >= 1}) or layout.rates_hz
+
+
+def _apart(chosen: dict[str, int]) -> type[SurefootError]:
+    """The kind of error for sensors with different rates."""
+    return TwoClocks if chosen.keys() & names.ACC and chosen.keys() & names.GYRO else SurefootError
 
 
 def _is_negated(name: str, layout: Layout) -> bool:
@@ -207,14 +220,15 @@ def _check_one_clock(chosen: dict[str, int], layout: Layout, notes: Notes) -> No
             raise notes.error(
                 f"column {own + 1} ({quoted(layout.header[own])}) times some of its sensors, and runs at "
                 f"another pace than column {main + 1}. Put each reading on a row with its own time; "
-                "for a phone app's export, give its folder."
+                "for a phone app's export, give its folder.",
+                kind=_apart(chosen),
             )
 
 
 def _column(channel: str, index: int, found: Meaning | None, layout: Layout) -> Column:
     name = layout.name(index)
     column = Column(channel, index, quoted(layout.title(index)) if name else f"column {index + 1}")
-    if channel in (TERRAIN, COUNTER):
+    if channel in (TERRAIN, COUNTER, NANOSECONDS):
         return column
     sample = layout.sample_of(index)
     if channel == TIME and sum(map(cells.is_stamp, sample)) > len(sample) / 2:
@@ -241,7 +255,7 @@ def _choose_decimal_marks(columns: list[Column], layout: Layout, wishes: Wishes,
     numeric = [column for column in columns if column.channel != TERRAIN and not column.stamps]
     numbers = [[cells.number_and_unit(cell)[0] for cell in layout.sample_of(c.index)] for c in numeric]
     marks = [_evident_mark(list(filter(None, digits))) for digits in numbers]
-    evident = set(filter(None, marks))
+    evident = {mark for mark in ".," if 4 * marks.count(mark) > len("".join(marks))}  # less an odd one out
     for column, digits, mark in zip(numeric, numbers, marks, strict=True):
         with_comma = next((number for number in digits if "," in number), None)
         if wishes.decimal or mark or len(evident) == 1:

@@ -74,7 +74,7 @@ def find_layout(lines: list[str], wanted: Iterable[str], tool: Tool, notes: Note
         at = next((at for at, line in enumerate(lines) if re.match(tool.header, line, FLAGS)), None)
     else:
         at = _header_index(lines, delimiter, width, known)
-    header = [] if at is None else header_cells(lines[at], delimiter, width)
+    header = list(tool.columns) if at is None else header_cells(lines[at], delimiter, width)
     if at is not None and len(header) == 1 and delimiter == "," and _are_split_numbers(rows):
         delimiter = ONE_COLUMN
     if max(width, filled_width(header)) > limits.MAX_COLUMNS:
@@ -199,7 +199,8 @@ def _around(
     else:
         units, start = _units(lines, at, delimiter, width)
         has_repeats = len(set(filter(None, header))) < sum(map(bool, header))
-        near = [at - 1, at + 1] if start and has_repeats else []  # a row of words there tells them apart
+        below = next((index for index in range(at + 1, start) if lines[index].strip(" \t,;")), start)
+        near = [at - 1, below] if start and has_repeats else []  # a row of words there tells them apart
     groups = [""] * len(header)
     for index in near:
         row = split(lines[index], delimiter) if 0 <= index < len(lines) else []
@@ -220,7 +221,7 @@ def _around(
 
 def _units(lines: list[str], at: int, delimiter: str, width: int) -> tuple[list[str], int]:
     """The row of units, if there is one, and where the data starts."""
-    after = [index for index in range(at + 1, min(at + 5, len(lines))) if lines[index].strip()][:2]
+    after = [index for index in range(at + 1, min(at + 5, len(lines))) if lines[index].strip(" \t,;")][:2]
     units: list[str] = []
     start = at + 1
     for index in after + ([at - 1] if at else []):

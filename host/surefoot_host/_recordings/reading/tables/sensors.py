@@ -37,6 +37,9 @@ def meanings(
 ) -> dict[int, Meaning]:
     """What each column means, leaving out those of other IMUs. The user has named those in `chosen`."""
     headings = [_heading(name, layout.group(at), layout.tool) for at, name in enumerate(layout.header)]
+    for at, heading in enumerate(headings if kind else ()):  # the other sensor is read by its own clock
+        if (other := imu_column(f"{heading.group} {heading.name}")) and not other[0].channel.startswith(kind):
+            headings[at] = Heading("", "", heading.as_written)
     plain = {at: found for at, heading in enumerate(headings) if (found := _meaning(heading.name))}
     imus = _imus(headings, plain, kind)
     others = {at: found for at, found in plain.items() if found.channel not in IMU}
@@ -230,6 +233,10 @@ def _of_sensor(
             and channel in (TIME, names.COUNTER)
             and len({(headings[at].name, headings[at].group) for at in best}) == 1
         ):
-            best = [max((at for at in best if at < min(own)), default=best[0])]  # each IMU follows its clock
+            # Each IMU follows its clock, unless the table ends in one.
+            before = [at for at in best if at < min(own)]
+            best = (
+                [best[len(before)]] if best[-1] == len(headings) - 1 > min(own) else before[-1:] or best[:1]
+            )
         kept |= {at: offer[at][1] for at in best}
     return dict(sorted(kept.items()))
