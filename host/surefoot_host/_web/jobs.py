@@ -29,7 +29,6 @@ _WORDS = {  # while each command runs, and when it has
 class Jobs:
     def __init__(self, recorder: Recorder, watch: Watch | None) -> None:
         self._recorder, self._folder, self._watch = recorder, recorder.folder, watch
-        self.links: list[str] = []  # to the reports that were made in this run, in order
         self._chosen: str | None = None  # "" for no profile
         self._task: asyncio.Task[None] | None = None
         self._job: dict[str, Any] | None = None
@@ -107,8 +106,8 @@ class Jobs:
                 succeeded, output = await _run(command)
             job.update(running=False, output=output[:_MOST_OUTPUT])
             if report and succeeded:
-                self.links.append(f"reports/{quote(report.name)}")
-                job["link"] = self.links[-1]
+                library.number(report)
+                job["link"] = f"reports/{quote(report.name)}"
             job["verdict"] = self._conclude(command[0], report) if succeeded else _failure(output)
             if succeeded and command[0] == "pull" and not re.search(r"\d strides", output):
                 job["verdict"] = asdict(Verdict("", "The board has logged no walk.", []))

@@ -14,6 +14,7 @@ from surefoot_host._reports.blocks import Verdict
 
 _MOST_LISTED = 100
 _OWN_REPORT = '<!doctype html>\n<html lang="en" class="surefoot'
+_NUMBERED = ".surefoot-reports"  # the name of each report that the page made, in order
 _UNJUDGED = Verdict("", "This profile has no verdict. Fit its walks again to get one.", [])
 
 
@@ -35,6 +36,18 @@ def is_report(folder: Path, name: str) -> bool:
 
 def reports(folder: Path) -> list[str]:
     return [name for name in newest(folder, "*.html") if is_report(folder, name)]
+
+
+def number(report: Path) -> None:
+    """Gives it the next number for good, so that `reports/0` is the same walk after a restart."""
+    with suppress(OSError), open(report.with_name(_NUMBERED), "a", encoding="utf-8") as file:
+        file.write(f"{report.name}\n")
+
+
+def numbered(folder: Path, number: int) -> str:
+    with suppress(OSError, IndexError):
+        return (folder / _NUMBERED).read_text("utf-8", "replace").splitlines()[number]
+    return ""
 
 
 def profiles(folder: Path) -> dict[str, dict[str, Any]]:

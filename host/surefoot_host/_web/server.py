@@ -5,6 +5,7 @@ import threading
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 from aiohttp import web
 
@@ -94,10 +95,9 @@ class _Routes:
         return await self._desk(request)
 
     async def _numbered_report(self, request: web.Request) -> web.Response:
-        """Each run counts from 0, so a browser is sent on to the name, which outlasts the run."""
-        if (number := int(request.match_info["number"])) >= len(self._jobs.links):
+        if not (name := library.numbered(self._recorder.folder, int(request.match_info["number"]))):
             raise web.HTTPNotFound(text="That report is no longer there.")
-        raise web.HTTPFound(f"../{self._jobs.links[number]}")
+        raise web.HTTPFound(quote(name, safe=""))
 
     async def _report(self, request: web.Request) -> web.Response:
         folder, name = self._recorder.folder, request.match_info["name"]

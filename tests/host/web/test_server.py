@@ -8,6 +8,7 @@ import shutil
 import socket
 from pathlib import Path
 from types import SimpleNamespace
+from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, build_opener
 
@@ -252,7 +253,7 @@ def test_a_pulled_cable_is_waited_for_and_the_recording_goes_on(monkeypatch, clo
     assert read_recording("walks/walk.csv").time_s[-1] == pytest.approx(3 + 2 + 4, abs=1)
 
 
-def test_this_runs_reports_are_also_numbered_and_a_number_leads_to_the_name(serve, monkeypatch):
+def test_reports_are_also_numbered_and_a_number_keeps_its_walk_after_a_restart(serve, monkeypatch):
     async def run(command):
         Path(command[command.index("--report") + 1]).write_text(PAGE_START + command[-1])
         return "bad" not in command[-1], ""
@@ -262,6 +263,9 @@ def test_this_runs_reports_are_also_numbered_and_a_number_leads_to_the_name(serv
     site, links = serve(share=True), []
     Path("walks").mkdir()
     for name in "first.csv", "bad.csv", "second.csv":
+        if name == "second.csv":
+            site.stop()
+            site = serve(share=True)
         Path("walks", name).touch()
         job = json.loads(act(site, "report", [name])[1])["job"]
         while job["running"]:
@@ -271,5 +275,7 @@ def test_this_runs_reports_are_also_numbered_and_a_number_leads_to_the_name(serv
     for number, link, name in (0, links[0], "first.csv"), (1, links[2], "second.csv"):
         with browser.open(f"{site.address}reports/{number}") as answer:
             assert answer.url == site.address + link and name in answer.read().decode()
-    assert call(site.address, "reports/0")[0] == 302  # which a browser does not remember
-    assert call(site.address, "reports/2")[0] == call(serve().address, "reports/0")[0] == 404
+    Path("walks", links[0].removeprefix("reports/")).unlink()
+    with pytest.raises(HTTPError, match="404"):
+        browser.open(f"{site.address}reports/0")
+    assert call(site.address, "reports/2")[0] == 404

@@ -71,7 +71,7 @@ class BleTransport:
 
     def write(self, data: bytes) -> None:
         with suppress(*_RADIO_ERRORS):  # out of reach: the session asks again when it hears nothing
-            self._call(asyncio.wait_for(self._write(data), 5))
+            self._call(self._write(data))
 
     def now_s(self) -> float:
         return time.monotonic()
@@ -115,7 +115,8 @@ class BleTransport:
         """The board sends only a few packets ahead of these confirmations."""
         while True:
             try:
-                await asyncio.wait_for(self._arrived.wait(), _QUIET_S)
+                async with asyncio.timeout(_QUIET_S):  # Python 3.11's wait_for can swallow a cancellation
+                    await self._arrived.wait()
             except TimeoutError:  # if this computer dropped packets, the board is still waiting for them
                 await self._send_confirmations(WIDEST_WINDOW)
                 await self._arrived.wait()
@@ -125,7 +126,7 @@ class BleTransport:
 
     async def _send_confirmations(self, count: int) -> None:
         with suppress(*_RADIO_ERRORS):
-            await asyncio.wait_for(self._write(CONFIRM * min(count, WIDEST_WINDOW), response=False), 5)
+            await self._write(CONFIRM * min(count, WIDEST_WINDOW), response=False)
 
     async def _stay_connected(self, address: str) -> None:
         while True:
@@ -135,7 +136,7 @@ class BleTransport:
                     await self._connect(address)
 
     async def _write(self, data: bytes, response: bool = True) -> None:
-        async with self._writing:
+        async with asyncio.timeout(5), self._writing:
             for start in range(0, len(data), SMALLEST_PACKET_BYTES):
                 if self._client is not None and self._client.is_connected:
                     packet = data[start : start + SMALLEST_PACKET_BYTES]

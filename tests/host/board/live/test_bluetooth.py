@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+from contextlib import closing
 from itertools import count
 from types import SimpleNamespace
 
@@ -95,6 +96,20 @@ def test_a_laptop_without_the_key_is_told_how_to_get_it(board, cli, tmp_path):
     assert (result.code, result.out) == (1, "")
     assert f"a key that is not in {tmp_path / 'keys'}" in result.err
     assert not board.streams[1].wants_status
+
+
+@pytest.mark.parametrize("turns", range(7))
+def test_hanging_up_ends_though_a_packet_has_just_come(board, turns):
+    async def hang_up():
+        transport._on_packet(None, b"")
+        for _ in range(turns):  # of the event loop, while the packet is being confirmed
+            await asyncio.sleep(0)
+        async with asyncio.timeout(10):
+            await transport._hang_up()
+
+    with closing(ble_port.BleTransport("left")) as transport:
+        transport._call(hang_up())
+        assert all(task.cancelled() for task in transport._tasks)
 
 
 def test_a_wrong_name_lists_the_boards_in_reach(board, cli):
