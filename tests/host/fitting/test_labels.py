@@ -82,6 +82,14 @@ def test_a_short_walk_is_called_too_short_with_how_much_to_record(tmp_path):
         fit(only(walk(0, 5), "strain"))
 
 
+def test_the_advice_that_the_page_shows_names_no_option_or_column():
+    ramp = fit(only(walk(6, 10, channels=IMU, rate_hz=RATE_HZ), *IMU))
+    with pytest.raises(SurefootError) as refusal:
+        fit(only(walk(0, 5), "strain"))
+    advice = " ".join([*ramp.profile["validation"]["verdict"]["advice"], str(refusal.value).splitlines()[0]])
+    assert "the label Level" in advice and "label each" in advice and not re.search("--|_", advice)
+
+
 def test_a_good_fit_opens_with_its_use_and_the_command_that_flashes_it(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     save(only(walk(0, 15, channels=IMU, rate_hz=RATE_HZ), *IMU), "level.csv")

@@ -136,9 +136,11 @@ def test_a_walk_is_recorded_labelled_fitted_and_reported_from_the_page(serve, vi
     assert (set(walk.columns["slope_deg"]), set(walk.terrain)) == ({0, 5, 8}, {"level", "slope_up"})
 
     for button, command, title in [("#fit", "fit", "fit report"), ("#report", "--profile", "walk report")]:
+        page.locator(button).evaluate("button => button.scrollIntoView(false)")  # to the screen's last line
         page.click(button)
         page.expect("#job").to_contain_text(command)
-        page.expect("#job-verdict").to_be_in_viewport(ratio=1)
+        progress = page.locator("#job-verdict").bounding_box()  # at once, and not when the job has ended
+        assert 0 <= progress["y"] <= 640 - progress["height"]
         page.expect("#fit").to_be_enabled(timeout=300_000)
         assert page.is_visible("#job-link"), page.inner_text("#job")
         report = visit(site.address + page.get_attribute("#job-link", "href"))
