@@ -4,50 +4,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from surefoot_host._base.errors import SurefootError, SurefootWarning
-    from surefoot_host._base.profiles import load_profile, save_profile
-    from surefoot_host._board.bench import bench
-    from surefoot_host._board.install import flash, run_tests
-    from surefoot_host._board.live.calibration import calibrate
-    from surefoot_host._board.live.checkup import doctor
-    from surefoot_host._board.live.logs import pull
-    from surefoot_host._board.live.recorder import record
-    from surefoot_host._cli.demo import demo
-    from surefoot_host._cli.monitor import monitor
-    from surefoot_host._fitting.fit import fit
-    from surefoot_host._fitting.terrain.sensors import sensors
-    from surefoot_host._recordings.reading import read_recording
-    from surefoot_host._recordings.recording import Recording
-    from surefoot_host._recordings.video import track
-    from surefoot_host._replay.inspection import inspect
-    from surefoot_host._replay.run import replay
-    from surefoot_host._replay.summary import summary
-    from surefoot_host._simulation.twin import twin
-
-__all__ = [
-    "Recording",
-    "SurefootError",
-    "SurefootWarning",
-    "bench",
-    "calibrate",
-    "demo",
-    "doctor",
-    "fit",
-    "flash",
-    "inspect",
-    "load_profile",
-    "monitor",
-    "pull",
-    "read_recording",
-    "record",
-    "replay",
-    "run_tests",
-    "save_profile",
-    "sensors",
-    "summary",
-    "track",
-    "twin",
-]
+    from surefoot_host._base.errors import SurefootError as SurefootError
+    from surefoot_host._base.errors import SurefootWarning as SurefootWarning
+    from surefoot_host._base.profiles import load_profile as load_profile
+    from surefoot_host._base.profiles import save_profile as save_profile
+    from surefoot_host._board.bench import bench as bench
+    from surefoot_host._board.install.flashing import flash as flash
+    from surefoot_host._board.install.testing import run_tests as run_tests
+    from surefoot_host._board.live.calibration import calibrate as calibrate
+    from surefoot_host._board.live.checkup import doctor as doctor
+    from surefoot_host._board.live.logs import pull as pull
+    from surefoot_host._board.live.recorder import record as record
+    from surefoot_host._cli.demo import demo as demo
+    from surefoot_host._cli.monitor import monitor as monitor
+    from surefoot_host._fitting.fit import fit as fit
+    from surefoot_host._fitting.terrain.sensors import sensors as sensors
+    from surefoot_host._recordings.reading import read_recording as read_recording
+    from surefoot_host._recordings.recording import Recording as Recording
+    from surefoot_host._recordings.video import track as track
+    from surefoot_host._replay.inspection import inspect as inspect
+    from surefoot_host._replay.run import replay as replay
+    from surefoot_host._replay.summary import summary as summary
+    from surefoot_host._simulation.twin import twin as twin
 
 # Loaded on first use, so that `surefoot --help` does not wait for numpy.
 _HOMES = {
@@ -63,8 +41,8 @@ _HOMES = {
     "summary": "_replay.summary",
     "demo": "_cli.demo",
     "twin": "_simulation.twin",
-    "flash": "_board.install",
-    "run_tests": "_board.install",
+    "flash": "_board.install.flashing",
+    "run_tests": "_board.install.testing",
     "doctor": "_board.live.checkup",
     "calibrate": "_board.live.calibration",
     "record": "_board.live.recorder",
@@ -74,6 +52,7 @@ _HOMES = {
     "sensors": "_fitting.terrain.sensors",
     "bench": "_board.bench",
 }
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -17,12 +17,13 @@ from surefoot_host._base.profiles import Profile
 from surefoot_host._fitting.control.ankle import LAWS
 from surefoot_host._fitting.control.report import timing_rows
 from surefoot_host._fitting.control.thresholds import BRAKE_LAWS, load_thresholds, swing_peaks
-from surefoot_host._fitting.control.trace import FREE_STATES, SWING_STATES, Trace, trace
+from surefoot_host._fitting.control.trace import SWING_STATES, Trace, trace
 from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._simulation.twin import LiveTwin
 from surefoot_host._simulation.twin.rows import rows_of
 from surefoot_host._simulation.wearer import Leg as Stretch
 from surefoot_host._simulation.wearer import Walker, Wearer, simulate_walk
+from tools.core.evaluate_joints import FREE_STATES
 from tools.fitting.simulated_shank import PACES, Leg, Shank, Swing
 from tools.real_data import DATA
 

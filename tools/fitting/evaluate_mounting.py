@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from surefoot._calibration.mounting import squares
 from surefoot_host import fit, read_recording, replay
 from surefoot_host._base.profiles import Profile
 from surefoot_host._fitting.angle.scoring import prepare, rms_less_offset_deg
-from surefoot_host._fitting.mounting.geometry import SQUARE_ORIENTATIONS, about
+from surefoot_host._fitting.mounting.geometry import about
 from surefoot_host._fitting.mounting.turning import turned
 from surefoot_host._fitting.section import by_person
 from surefoot_host._fitting.terrain.examples import row_labels
@@ -24,7 +25,7 @@ from tools.real_data import DATA
 
 TURNS = {
     "as worn": [np.eye(3)],
-    "square turns": SQUARE_ORIENTATIONS[3::14],
+    "square turns": [*np.array(list(squares()))[3::14]],
     "20 deg tilts": [about(axis, 20) for axis in np.eye(3)],
 }
 ADAPT_S = 15.0

@@ -11,7 +11,7 @@ from scipy.signal import find_peaks
 from surefoot_host import read_recording, replay
 from surefoot_host._base.profiles import Profile
 from surefoot_host._fitting.imu_pass import TimedEvent
-from surefoot_host._fitting.phases import Gait
+from surefoot_host._fitting.phases.detection import Gait
 from surefoot_host._recordings.recording import Floats, Recording
 from tools.real_data import DATA, raw_column
 

@@ -1,9 +1,11 @@
 """Writing files so that a failure leaves the old one whole, and users' text stays text."""
 
+import csv
 import os
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TextIO
 
@@ -54,8 +56,23 @@ def csv_cell(value: object) -> object:
     return int(value) if isinstance(value, bool) else value
 
 
-def protect_inputs(output: StrPath, inputs: Iterable[object]) -> None:
-    """Refuse to write over a file that is being read."""
+@contextmanager
+def csv_rows(
+    output: StrPath | None, own_start: str | tuple[str, ...]
+) -> Iterator[Callable[[Iterable[object]], object]]:
+    """Yields what writes a row to standard output, or to a file, which is replaced only on success."""
+    with nullcontext(sys.stdout) if output is None else replacing(output) as file:
+        yield csv.writer(file, lineterminator="\n").writerow
+        if output is not None:
+            keep_if_foreign(output, own_start)
+
+
+def protect_inputs(output: StrPath | None, inputs: Iterable[object], report: Path | None = None) -> None:
+    """Refuse to write over a file that is being read, or over the report."""
+    if output is None:
+        return
+    if report and report.resolve() == Path(output).resolve():
+        raise SurefootError(f"{output} cannot hold both the CSV and the report. Give two names.")
     paths = [source for source in inputs if isinstance(source, str | os.PathLike) and os.path.exists(source)]
     if os.path.exists(output) and any(os.path.samefile(output, path) for path in paths):
         raise SurefootError(f"{output} is one of the files being read. Write to another name.")

@@ -46,14 +46,14 @@ def demo(folder: StrPath = "surefoot-demo") -> str:
     list(replay(replace(hill, name="hill.csv (simulated)", terrain=None), report=root / "hill.html"))
 
     _save(
-        _only(simulate_walk(_OUTING, rate_hz=_RATE_HZ, seed=11), "strain", *IMU_CHANNELS), root / "outing.csv"
+        simulate_walk(_OUTING, rate_hz=_RATE_HZ, seed=11).only("strain", *IMU_CHANNELS), root / "outing.csv"
     )
     taught = _fit([root / "outing.csv"], root / "taught.json")
-    by_strain = list(twin(_only(hill, "strain"), {"slope": {"strain": taught.profile["slope"]["strain"]}}))
+    by_strain = list(twin(hill.only("strain"), {"slope": {"strain": taught.profile["slope"]["strain"]}}))
 
     treadmill = _fit(_walk_the_protocol(root / "walks"), root / "profile.json")
     # The strides do not depend on the load cells, which would take most of the twin's time.
-    both = _only(read_recording(root / "hill.csv"), "strain", *IMU_CHANNELS)
+    both = read_recording(root / "hill.csv").only("strain", *IMU_CHANNELS)
     fitted = list(twin(both, {name: part for name, part in treadmill.profile.items() if name != "knee"}))
     write_rows(fitted, "stride", root / "hill_strides.csv")
     return "\n".join(
@@ -74,10 +74,6 @@ def demo(folder: StrPath = "surefoot-demo") -> str:
 
 def _minutes(legs: Sequence[Leg]) -> str:
     return f"{sum(leg.duration_s for leg in legs) / 60:.0f} minutes"
-
-
-def _only(walk: Recording, *channels: str) -> Recording:
-    return replace(walk, columns={name: walk.columns[name] for name in channels}, terrain=None)
 
 
 def _strapped_on_anyhow(walk: Recording) -> Recording:

@@ -19,7 +19,7 @@ from surefoot_host._base.profiles import Profile, as_profile, load_profile, save
 from surefoot_host._base.progress import progress
 from surefoot_host._fitting.fitters import FITTERS, choose_methods
 from surefoot_host._fitting.labels import changes_s, without_empty_labels
-from surefoot_host._fitting.mounting import to_body_axes
+from surefoot_host._fitting.mounting.turning import to_body_axes
 from surefoot_host._fitting.section import CannotFit, Measured, NothingToFit, Settings
 from surefoot_host._fitting.slope.checks import known_strides
 from surefoot_host._fitting.slope.fit import check_harmonics
@@ -28,8 +28,8 @@ from surefoot_host._fitting.verdict import judge
 from surefoot_host._recordings.reading import Files, ReadOptions, expand, read_recordings
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._reports.blocks import SectionFit, Verdict
-from surefoot_host._reports.markup import is_simulated
-from surefoot_host._reports.page import PAGE_START, render
+from surefoot_host._reports.markup import PAGE_START, is_simulated
+from surefoot_host._reports.page import render
 
 _SUPPORTING = ("mounting", "ankle")  # not worth a profile by themselves
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.profiles import Profile
-from surefoot_host._fitting import control, geometry, mounting, phases
 from surefoot_host._fitting.angle import fit as angle
+from surefoot_host._fitting.control import ankle, knee
+from surefoot_host._fitting.geometry import fit as geometry
+from surefoot_host._fitting.mounting import fit as mounting
+from surefoot_host._fitting.phases import fit as phases
 from surefoot_host._fitting.section import Settings
 from surefoot_host._fitting.slope import fit as slope
 from surefoot_host._fitting.terrain import fit as terrain
@@ -41,8 +44,8 @@ FITTERS = (
     Fitter("phases", phases.fit_phases, phases.METHODS),
     Fitter("angle", angle.fit_angle, angle.METHODS),
     Fitter("terrain", terrain.fit_terrain, terrain.METHODS),
-    Fitter("ankle", control.fit_ankle, control.ANKLE_METHODS),
-    Fitter("knee", control.fit_knee, control.KNEE_METHODS),
+    Fitter("ankle", ankle.fit_ankle, ankle.METHODS),
+    Fitter("knee", knee.fit_knee, knee.METHODS),
 )
 
 

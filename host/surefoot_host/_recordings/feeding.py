@@ -14,7 +14,7 @@ from surefoot._kernel.snapshot import SNAPSHOT_SLOTS
 from surefoot._sample import FOOT, IMU, IMU_CHANNELS, KNEE_LOAD, MAX_DT_US, SAGITTAL_CHANNELS
 from surefoot_host._base import block
 from surefoot_host._base.compiled import expect_readings
-from surefoot_host._recordings.recording import Floats, Recording
+from surefoot_host._recordings.recording import Floats, Ints, Recording, with_intervals_us
 
 _BLOCK_ROWS = 16_384
 _SAGITTAL = np.isin(IMU_CHANNELS, SAGITTAL_CHANNELS)
@@ -27,14 +27,8 @@ def feed(
 
     The pipeline's events and faults are then that row's. With `every_row`, so are all its attributes.
     """
-    origin_s, last_us, done = None, 0, 0
-    for piece in pieces:
-        if not len(piece.time_s):
-            continue
-        origin_s = piece.time_s[0] if origin_s is None else origin_s
-        # Rounding the clock, not each interval, keeps the rounding from adding up.
-        clock_us = np.rint((piece.time_s - origin_s) * 1e6).astype(np.int64)
-        dt_us, last_us = np.diff(clock_us, prepend=last_us), clock_us[-1]
+    done = 0
+    for piece, dt_us in with_intervals_us(pieces):
         expect_readings(len(dt_us))
         for first in range(0, len(dt_us), _BLOCK_ROWS):
             rows = slice(first, first + _BLOCK_ROWS)
@@ -66,10 +60,10 @@ def _run(
         yield row - 1, stride
 
 
-def _readings(pipeline: Pipeline, dt_us: NDArray[np.int64], columns: dict[str, Floats]) -> NDArray[np.int32]:
+def _readings(pipeline: Pipeline, dt_us: Ints, columns: dict[str, Floats]) -> NDArray[np.int32]:
     """Each row as the kernel takes it. The parts that these rows call for are started."""
     table = np.zeros((len(dt_us), core.READING_SLOTS), dtype=np.int32)
-    table[:, core.DT_US] = np.where(dt_us < 0, MAX_DT_US, np.minimum(dt_us, MAX_DT_US))
+    table[:, core.DT_US] = np.where(dt_us < 0, MAX_DT_US, dt_us)
     if all(name in columns for name in SAGITTAL_CHANNELS):
         axes = np.column_stack([columns.get(name, np.full(len(dt_us), np.nan)) for name in IMU_CHANNELS])
         there = np.isfinite(axes)

@@ -11,6 +11,7 @@ from surefoot import Sample
 from surefoot._sample import CHANNELS, MAX_DT_US
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 NUMERIC_LABELS = ("slope_deg", "speed_mps", "ref_angle_deg", "knee_torque_nm", "wedge_deg")
 TERRAINS = ("level", "stairs_up", "stairs_down", "slope_up", "slope_down")
@@ -30,6 +31,23 @@ class Recording:
     def has(self, *names: str) -> bool:
         return all(name in self.columns for name in names)
 
+    @property
+    def has_stairs(self) -> bool:
+        return self.terrain is not None and bool(np.isin(self.terrain, ("stairs_up", "stairs_down")).any())
+
+    def only(self, *names: str) -> Self:
+        return replace(self, columns={name: self.columns[name] for name in names}, terrain=None)
+
+    def readings(self, name: str) -> tuple[Floats, Floats]:
+        """The times and values of the rows that have this column. Sensors may be read on different rows."""
+        there = np.isfinite(values := self.columns.get(name, np.nan * self.time_s))
+        return self.time_s[there], values[there]
+
+    def at(self, name: str, times_s: Floats) -> Floats:
+        """The column between its readings; NaN if it has none."""
+        own_s, values = self.readings(name)
+        return np.interp(times_s, own_s, values) if len(own_s) else np.nan * times_s
+
     def between(self, start_s: float, end_s: float) -> Self:
         """The rows from `start_s` up to, but without, `end_s`."""
         rows = slice(*np.searchsorted(self.time_s, [start_s, end_s]))
@@ -41,31 +59,25 @@ class Recording:
         )
 
 
-def samples(pieces: Iterable[Recording]) -> Iterator[tuple[float, Sample]]:
-    """Each row's time and sample, over consecutive pieces of one recording. The sample is reused."""
-    sample = Sample()
-    fields = vars(sample)
-    origin_s = None
-    last_us = 0
-    for piece in pieces:
-        if not len(piece.time_s):
-            continue
-        if origin_s is None:
-            origin_s = piece.time_s[0]
+def with_intervals_us(pieces: Iterable[Recording]) -> Iterator[tuple[Recording, Ints]]:
+    """Consecutive pieces of one recording, each with the time since the row before."""
+    origin_s, last_us = None, 0
+    for piece in (piece for piece in pieces if len(piece.time_s)):
+        origin_s = piece.time_s[0] if origin_s is None else origin_s
         # Rounding the clock, not each interval, keeps the rounding from adding up.
         clock_us = np.rint((piece.time_s - origin_s) * 1e6).astype(np.int64)
-        dt_us = np.minimum(np.diff(clock_us, prepend=last_us), MAX_DT_US)
+        yield piece, np.minimum(np.diff(clock_us, prepend=last_us), MAX_DT_US)
         last_us = clock_us[-1]
-        names = [name for name in CHANNELS if name in piece.columns]
-        columns = [_none_where_missing(piece.columns[name]) for name in names]
-        rows = zip(dt_us.tolist(), *columns, strict=True)
-        names.insert(0, "dt_us")
-        for time_s, row in zip(piece.time_s.tolist(), rows, strict=True):
-            fields.update(zip(names, row))  # noqa: B905 (equal by construction, and this is the hot loop)
+
+
+def samples(pieces: Iterable[Recording]) -> Iterator[tuple[float, Sample]]:
+    """Each row's time and sample, over consecutive pieces of one recording. The sample is reused."""
+    fields = vars(sample := Sample())
+    for piece, dt_us in with_intervals_us(pieces):
+        given = {name: piece.columns[name] for name in CHANNELS if piece.has(name)}
+        columns = [
+            np.where(np.isfinite(values), values, np.array(None)).tolist() for values in given.values()
+        ]
+        for time_s, sample.dt_us, *row in zip(piece.time_s.tolist(), dt_us.tolist(), *columns, strict=True):
+            fields.update(zip(given, row))  # noqa: B905 (equal by construction, and this is the hot loop)
             yield time_s, sample
-
-
-def _none_where_missing(values: Floats) -> list[float | None]:
-    cells = values.astype(object)
-    cells[~np.isfinite(values)] = None
-    return list(cells)

@@ -126,8 +126,8 @@ class Watch:
 
     def _find_rhythms(self, piece: Recording) -> Recording:
         name = next((name for name in ("strain", "heel_n") if piece.has(name)), None)
-        if name and (there := np.isfinite(piece.columns[name])).any():
-            time_s, values = piece.time_s[there], piece.columns[name][there]
+        if name:
+            time_s, values = piece.readings(name)
             # Only where there are readings, since a pause may last for days.
             for start_s in np.unique(time_s // (_RHYTHM_S / 2)) * (_RHYTHM_S / 2):
                 grid_s = start_s + np.arange(0, _RHYTHM_S, 1 / _RHYTHM_HZ)

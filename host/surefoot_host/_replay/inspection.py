@@ -44,21 +44,11 @@ class Inspection:
         recording = self.recording
         time_s = recording.time_s
         lines = [f"{recording.name}: {len(time_s)} rows, {time_s[-1] - time_s[0]:.1f} s", ""]
-        lines += _aligned(
-            [["channel", "unit", "from", "Hz", "lowest", "highest", "clipped"]]
-            + [
-                [
-                    name,
-                    _unit(name),
-                    c.column,
-                    f"{c.rate_hz:.1f}",
-                    f"{c.low:.7g}",
-                    f"{c.high:.7g}",
-                    str(c.clipped or ""),
-                ]
-                for name, c in self.channels.items()
-            ]
-        )
+        table = [["channel", "unit", "from", "Hz", "lowest", "highest", "clipped"]]
+        for name, one in self.channels.items():
+            figures = f"{one.rate_hz:.1f}", f"{one.low:.7g}", f"{one.high:.7g}", str(one.clipped or "")
+            table.append([name, _ENDS_UNITS.get(name.rpartition("_")[2], "any"), one.column, *figures])
+        lines += _aligned(table)
         facts = [["gaps", _gaps_text(self.gaps_s)], ["strides", _strides_text(self.strides_s)]]
         if recording.terrain is not None:
             kinds, counts = np.unique(recording.terrain, return_counts=True)
@@ -83,8 +73,7 @@ def inspect(files: Files, *, plot: StrPath | None = None, **options: Unpack[Read
         raise SurefootError(f"--plot draws one recording, and {len(sources)} were given.")
     inspections: list[Inspection] = []
     try:
-        for found in each(sources, lambda source: [_inspect(*read_with_titles(source, **options))]):
-            inspections.append(found)
+        inspections.extend(each(sources, lambda source: [_inspect(*read_with_titles(source, **options))]))
     except PartlyFailed as error:
         warn(str(error))
     if plot is not None and len(inspections) > 1:
@@ -98,16 +87,15 @@ def _inspect(recording: Recording, titles: dict[str, str]) -> Inspection:
     time_s = recording.time_s
     channels = {}
     longest_s = np.inf
-    for name, column in recording.columns.items():
-        there = np.isfinite(column)
-        if not there.any():
+    for name in recording.columns:
+        (own_s, values), clipped = recording.readings(name), 0
+        if not len(values):
             continue
-        values, clipped = column[there], 0
         if name in CHANNELS:
-            longest_s = min(longest_s, longest_usual_step_s(time_s[there]))
+            longest_s = min(longest_s, longest_usual_step_s(own_s))
             clipped = _clipped(values)
         low, high = float(values.min()), float(values.max())
-        channels[name] = Channel(titles.get(name, "given"), _rate_hz(time_s[there]), low, high, clipped)
+        channels[name] = Channel(titles.get(name, "given"), _rate_hz(own_s), low, high, clipped)
     gaps_s = [
         (float(time_s[at]), float(time_s[at + 1])) for at in np.flatnonzero(np.diff(time_s) > longest_s)
     ]
@@ -147,10 +135,6 @@ def _strides(recording: Recording) -> tuple[list[tuple[float, float]], list[str]
     return strides_s, [doubt.removeprefix(f"{recording.name}: ") for doubt in doubts]
 
 
-def _unit(channel: str) -> str:
-    return _ENDS_UNITS.get(channel.rpartition("_")[2], "any")
-
-
 def _gaps_text(gaps_s: list[tuple[float, float]]) -> str:
     if not gaps_s:
         return "none"
@@ -184,8 +168,8 @@ def _draw(inspection: Inspection, path: Path) -> None:
     all_axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, names in zip(all_axes, panels.values(), strict=True):
         for name in names:
-            there = np.isfinite(recording.columns[name])
-            axes.plot(recording.time_s[there] - origin_s, recording.columns[name][there], lw=0.7, label=name)
+            time_s, values = recording.readings(name)
+            axes.plot(time_s - origin_s, values, lw=0.7, label=name)
         full_height = axes.get_xaxis_transform()
         axes.vlines(starts_s, 0, 1, transform=full_height, color="0.75", lw=0.5, zorder=0)
         axes.broken_barh(gaps_s, (0, 1), transform=full_height, color="tab:red", alpha=0.25)

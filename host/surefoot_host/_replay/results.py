@@ -1,15 +1,12 @@
 """The rows that `replay` and `twin` give, and writing them as CSV."""
 
-import csv
-import sys
 from collections.abc import Iterable
-from contextlib import nullcontext
 from itertools import chain, islice
 from typing import Any
 
 from surefoot import Event, Stride
 from surefoot_host._base.errors import SurefootError, warn
-from surefoot_host._base.files import StrPath, csv_cell, keep_if_foreign, replacing
+from surefoot_host._base.files import StrPath, csv_cell, csv_rows
 from surefoot_host._recordings.reading import PartlyFailed
 
 Row = dict[str, Any]
@@ -28,15 +25,8 @@ COLUMNS = {
     ),
     "event": ("file", "event", "time_s", "known_s"),
     "sample": (
-        "file",
-        "time_s",
-        "phase",
-        "angle_deg",
-        "knee_state",
-        "brake",
-        "angle_trusted",
-        "ankle_deg",
-        "gait_pct",
+        *("file", "time_s", "phase", "angle_deg", "knee_state", "brake"),
+        *("angle_trusted", "ankle_deg", "gait_pct"),
     ),
     "pin": ("time_s", "pin", "value", "file"),  # only the twin has these
 }
@@ -51,30 +41,14 @@ def check_per(per: str, with_pins: bool = False) -> None:
 def stride_row(file: str, now_s: float, stride: Stride) -> Row:
     duration_s = (stride.start_ago_us - stride.end_ago_us) / 1e6
     shares = stride.phase_shares or {}
-    return {
+    return {name: getattr(stride, name, None) for name in COLUMNS["stride"]} | {
         "file": file,
         "start_s": now_s - stride.start_ago_us / 1e6,
         "end_s": now_s - stride.end_ago_us / 1e6,
-        "slope_deg": stride.slope_deg,
-        "slope_smooth_deg": stride.slope_smooth_deg,
         "slope_trusted": bool(stride.slope_trusted),
-        "reason": stride.reason,
-        "terrain": stride.terrain,
-        "terrain_early": stride.terrain_early,
-        "ankle_deg": stride.ankle_deg,
-        "terrain_confidence": stride.terrain_confidence,
-        "terrain_early_confidence": stride.terrain_early_confidence,
         "duration_s": duration_s,
         "cadence_spm": 120 / duration_s if duration_s > 0 and stride._whole else None,  # two steps
         **{f"{phase}_share": shares.get(phase) for phase in PHASE_NAMES},
-        "stride_m": stride.stride_m,
-        "rise_m": stride.rise_m,
-        "speed_mps": stride.speed_mps,
-        "slope_error_deg": stride.slope_error_deg,
-        "stance_pct": stride.stance_pct,
-        "swing_s": stride.swing_s,
-        "lift_m": stride.lift_m,
-        "turn_deg": stride.turn_deg,
     }
 
 
@@ -84,16 +58,10 @@ def event_row(file: str, now_s: float, event: Event) -> Row:
 
 def sample_row(file: str, now_s: float, state: Any) -> Row:
     """`state` is a Pipeline, or anything with its attributes."""
-    return {
+    return {name: getattr(state, name, None) for name in COLUMNS["sample"]} | {
         "file": file,
         "time_s": now_s,
-        "phase": state.phase,
-        "angle_deg": state.angle_deg,
-        "knee_state": state.knee_state,
-        "brake": state.brake,
         "angle_trusted": None if state.angle_deg is None else bool(state.angle_trusted),
-        "ankle_deg": state.ankle_deg,
-        "gait_pct": state.gait_pct,
     }
 
 
@@ -103,16 +71,13 @@ def write_rows(rows: Iterable[Row], per: str, output: StrPath | None = None) -> 
     rows = iter(rows)
     first = list(islice(rows, 1))  # most errors come before it, and should not follow a header
     failed = None
-    with nullcontext(sys.stdout) if output is None else replacing(output) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(COLUMNS[per])
+    with csv_rows(output, tuple(",".join(names[:3]) for names in COLUMNS.values())) as write:
+        write(COLUMNS[per])
         try:
             for row in chain(first, rows):
-                writer.writerow([csv_cell(row[name]) for name in COLUMNS[per]])
+                write([csv_cell(row[name]) for name in COLUMNS[per]])
         except PartlyFailed as error:  # the other files' rows are kept
             failed = error
-        if output is not None:
-            keep_if_foreign(output, tuple(",".join(names[:3]) for names in COLUMNS.values()))
     if failed:
         raise failed
     if not first and per == "pin":

@@ -23,7 +23,8 @@ from surefoot_host._replay.axes import LOOK_AHEAD_S, other_axes
 from surefoot_host._replay.board_log import BoardLog, read_log
 from surefoot_host._replay.health import Watch
 from surefoot_host._replay.results import Row, check_per, event_row, sample_row, stride_row
-from surefoot_host._reports.walk import Trace, check_report_path, reported
+from surefoot_host._reports.walk.page import check_report_path, reported
+from surefoot_host._reports.walk.trace import Trace
 
 
 def replay(

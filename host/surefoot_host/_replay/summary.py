@@ -1,16 +1,13 @@
 """A study's table: a row for each leg of each recording, or for each group of them."""
 
-import csv
-import sys
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from html import escape
 from statistics import stdev
 from typing import Unpack
 
 from surefoot_host._base.errors import SurefootError, warn
-from surefoot_host._base.files import StrPath, csv_cell, keep_if_foreign, replacing
+from surefoot_host._base.files import StrPath, csv_cell, csv_rows, keep_if_foreign, replacing
 from surefoot_host._base.profiles import Profile, as_profile
 from surefoot_host._recordings.reading import Files, PartlyFailed, ReadOptions, each, expand
 from surefoot_host._recordings.reading.names import squashed
@@ -18,7 +15,7 @@ from surefoot_host._recordings.reading.notes import listed
 from surefoot_host._replay.legs import columns_of, legs_of, mean_of, own_name, pair_up
 from surefoot_host._replay.results import Row
 from surefoot_host._reports.study import MEASURES, START, Leg, study_page
-from surefoot_host._reports.walk import check_report_path
+from surefoot_host._reports.walk.page import check_report_path
 
 
 class Summary(list[Row]):
@@ -120,9 +117,6 @@ def _grouped(legs: Sequence[Leg], by: Sequence[str]) -> Iterator[Row]:
 
 
 def write_table(table: Summary, output: StrPath | None) -> None:
-    """To a file, which is replaced only on success, or to standard output."""
-    with nullcontext(sys.stdout) if output is None else replacing(output) as file:
-        lines = [list(table[0]), *(row.values() for row in table)]
-        csv.writer(file, lineterminator="\n").writerows(map(csv_cell, line) for line in lines)
-        if output is not None:
-            keep_if_foreign(output, ",".join(table[0]))
+    with csv_rows(output, ",".join(table[0])) as write:
+        for line in [table[0], *(row.values() for row in table)]:
+            write(map(csv_cell, line))

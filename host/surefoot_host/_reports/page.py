@@ -10,8 +10,6 @@ from surefoot_host._reports.blocks import Block, Plot, SectionFit, Table, Text, 
 from surefoot_host._reports.drawing import svg
 from surefoot_host._reports.markup import PAGE_START, note, page, simulated_warning, table
 
-__all__ = ["PAGE_START", "block_html", "render"]
-
 
 def render(
     verdict: Verdict, fits: Sequence[SectionFit], left_out: Mapping[str, str], recordings: Sequence[Recording]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from surefoot_host import SurefootError, fit, load_profile
-from surefoot_host._fitting.geometry import fit_geometry
+from surefoot_host._fitting.geometry.fit import fit_geometry
 from surefoot_host._fitting.section import Settings
 from surefoot_host._fitting.teaching import measure_labels
 from surefoot_host._simulation.wearer import Leg, simulate_walk

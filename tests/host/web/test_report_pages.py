@@ -16,8 +16,8 @@ from surefoot_host._reports import markup
 from surefoot_host._reports.blocks import Panel, Plot, SectionFit, Series, Verdict
 from surefoot_host._reports.ground import Ground
 from surefoot_host._reports.page import render
-from surefoot_host._reports.walk import Trace
 from surefoot_host._reports.walk.page import write_report
+from surefoot_host._reports.walk.trace import Trace
 from surefoot_host._simulation.wearer import Leg, simulate_walk
 from walks import IMU, save, walk
 

@@ -154,11 +154,7 @@ class _Planner:
         self.written_wiring = wiring or {"preset": self._nearest_preset()}
         wiring = resolved(self.written_wiring, self._preset)
         self.radio_is_presets = "bluetooth" in wiring.keys() - self.written_wiring.keys()
-        if old != wiring_bytes(wiring):
-            self._plan.changes[_store.WIRING] = wiring_bytes(wiring)
-            if old is not None:  # it may hold a calibration that exists nowhere else
-                self._back_up(_store.WIRING, old)
-        return wiring
+        return self._to_write(wiring)
 
     def _settle_log(self, wiring: Wiring, log: str | None) -> Wiring:
         """A board that logs by itself also gets its LED, since nothing else can tell the wearer how it is."""
@@ -172,11 +168,14 @@ class _Planner:
                 wiring.setdefault("led", led)
             if self._facts.runtime == "circuitpython":
                 warn("CircuitPython can log only if a boot.py lets it write to its drive: see docs/start.md.")
+        return self._to_write(wiring)
+
+    def _to_write(self, wiring: Wiring) -> Wiring:
         old = self._read(_store.WIRING)
         self._plan.changes.pop(_store.WIRING, None)
         if old != wiring_bytes(wiring):
             self._plan.changes[_store.WIRING] = wiring_bytes(wiring)
-            if old is not None:
+            if old is not None:  # it may hold a calibration that exists nowhere else
                 self._back_up(_store.WIRING, old)
         return wiring
 

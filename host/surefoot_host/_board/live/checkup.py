@@ -16,6 +16,7 @@ from surefoot_host._firmware.messages import Fault, Message, Printed, Reading, R
 from surefoot_host._firmware.wirings import cautions, logged
 from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._replay import health
+from surefoot_host._reports.words import fault_words
 
 LISTEN_S = 3.0
 _LEAST_RATE_HZ = 40
@@ -32,18 +33,14 @@ _I2C_WIRES = "Check its power, and that SDA and SCL are on the pins in the wirin
 _BRIDGE = "Check the bridge's four wires, and that its two halves are balanced."
 _ADVICE = {fault: cure for fault, (_, cure) in health.WORDS.items()} | {
     "hx711-unplugged": _WIRES["hx711"],
-    "hx711-glitch": "Shorten the HX711's wires and press its jumpers home.",
     "hx711-slow": "Connect the HX711's RATE pin (15) to its supply.",
     "imu-missing": _I2C_WIRES,
     "imu-unknown": "It is not one of the IMUs in the manual's hardware page, or is defective: try another.",
     "nau7802-unknown": "Another chip answers at the NAU7802's address, 0x2A: take it off the bus.",
-    "nau7802-reset": "The NAU7802 lost its power: check its supply wire and the battery.",
-    "nau7802-failed": "The NAU7802 did not start or calibrate: check its supply and the bridge.",
     "imu-clipping": "Widen acc_range_g or gyro_range_dps in the wiring file.",
     "software-error": "This is a bug in Surefoot: please report it, with the profile.",
     "bridge-railed": _BRIDGE,
     "i2c-error": "Shorten the I2C wires and press the jumpers home.",
-    "imu-reset": "The IMU lost its power: check its supply wire and the battery.",
     "i2c-stuck": "A chip held SDA low. Shorten the I2C wires, and check that chip's supply.",
     "imu-overflow": "Something held the loop up for longer than the IMU can store readings.",
     "stall": "Something held the loop up. If the wiring has a hook, make that quicker.",
@@ -231,7 +228,7 @@ def _check_faults(checkup: Checkup, counts: dict[str, int], messages: list[Messa
     for name in counts:
         is_said = name in health.WORDS and any(health.WORDS[name][1] in each for each in checkup.problems)
         if name not in _HARMLESS and not is_said:
-            advice = _ADVICE.get(name, "The manual's troubleshooting page explains it.")
+            advice = _ADVICE.get(name, f"{fault_words(name)}.")
             checkup.problems.append(f"the board has met the fault {name}. {advice}")
     if any(isinstance(each, Restart) for each in messages):
         checkup.problems.append("the board restarted during the check. Check its supply.")

@@ -90,13 +90,9 @@ def describe(message: Line) -> str:
             parts.append(f"smoothed {stride.slope_smooth_deg:+.1f}")
     else:
         parts.append("no trusted slope" + (f" ({stride.reason})" if stride.reason else ""))
-    if stride.terrain:
-        parts.append(stride.terrain)
-    if stride.speed_mps is not None:
-        parts.append(f"{stride.speed_mps:.2f} m/s")
-    if stride.ankle_deg is not None:
-        parts.append(f"ankle {stride.ankle_deg:+.1f} deg")
-    return clock + ", ".join(parts)
+    speed = "" if stride.speed_mps is None else f"{stride.speed_mps:.2f} m/s"
+    ankle = "" if stride.ankle_deg is None else f"ankle {stride.ankle_deg:+.1f} deg"
+    return clock + ", ".join(filter(None, [*parts, stride.terrain, speed, ankle]))
 
 
 class View:

@@ -1,13 +1,13 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument
 
-from surefoot_host._base.terminal import printable, tell
+from surefoot_host._base.terminal import show, tell
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to leave the files.")] = Path(
+    folder: Annotated[Path, Argument(metavar="[FOLDER]", help="Where to leave the files.")] = Path(
         "surefoot-demo"
     ),
 ) -> None:
@@ -15,4 +15,4 @@ def command(
     from surefoot_host._cli.demo import demo
 
     tell("Walking, fitting, and walking again. This takes up to a minute ...")
-    print(printable(demo(folder)))
+    show(demo(folder))

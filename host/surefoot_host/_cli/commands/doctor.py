@@ -1,7 +1,7 @@
-import typer
+from typer import Exit
 
-from surefoot_host._base.terminal import printable
-from surefoot_host._cli.port_option import Port
+from surefoot_host._base.terminal import show
+from surefoot_host._cli.options import Port
 
 
 def command(port: Port = None) -> None:
@@ -9,6 +9,6 @@ def command(port: Port = None) -> None:
     from surefoot_host._board.live.checkup import doctor
 
     checkup = doctor(port=port)
-    print(printable(str(checkup)))
+    show(checkup)
     if checkup.problems:
-        raise typer.Exit(1)
+        raise Exit(1)

@@ -1,31 +1,29 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Option
 
-from surefoot_host._base.terminal import printable, tell
-from surefoot_host._cli.reading_options import Files, with_reading_options
+from surefoot_host._base.terminal import show, tell
+from surefoot_host._cli.options import Files, with_reading_options
 
 
 @with_reading_options
 def command(
     files: Files,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="PROFILE", help="The profile to write.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="PROFILE", help="The profile to write.")],
     method: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="[SECTION=]NAME", help="`paper` for the published methods, or one by name: slope=minmax."
         ),
     ] = None,
     base: Annotated[
-        Path | None, typer.Option(metavar="PROFILE", help="Adapt this profile to a short level walk.")
+        Path | None, Option(metavar="PROFILE", help="Adapt this profile to a short level walk.")
     ] = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Write no HTML report.")] = False,
+    no_report: Annotated[bool, Option("--no-report", help="Write no HTML report.")] = False,
     harmonics: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", help="Describe a stride by 1 to 12 harmonics. Default: 12, or the paper's 8."
-        ),
+        Option(metavar="N", help="Describe a stride by 1 to 12 harmonics. Default: 12, or the paper's 8."),
     ] = None,
     **reading: Any,
 ) -> None:
@@ -46,7 +44,7 @@ def command(
         harmonics=harmonics,
         **reading,
     )
-    print(printable(result.summary))
+    show(result.summary)
     for name, why in result.left_out.items():
         tell(f"Left out {name}: {why}")
     tell(f"Wrote {output}" + (f" and {result.report_path}" if result.report_path else ""))

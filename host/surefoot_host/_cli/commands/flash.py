@@ -3,11 +3,11 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Argument, Option
 
 from surefoot_device._presets import PRESETS
 from surefoot_host._base.errors import SurefootError
-from surefoot_host._base.terminal import printable
+from surefoot_host._base.terminal import show
 
 if TYPE_CHECKING:
     from surefoot_host._board.install.flashing import Flashed
@@ -15,42 +15,38 @@ if TYPE_CHECKING:
 
 def command(
     profile: Annotated[
-        Path | None, typer.Argument(help="From `surefoot fit`. Without it, the board keeps the one it has.")
+        Path | None, Argument(help="From `surefoot fit`. Without it, the board keeps the one it has.")
     ] = None,
     port: Annotated[
-        str | None, typer.Option(help="A serial port, a CircuitPython drive, or `twin`. Default: find it.")
+        str | None, Option(help="A serial port, a CircuitPython drive, or `twin`. Default: find it.")
     ] = None,
     wiring: Annotated[
         str | None,
-        typer.Option(
+        Option(
             metavar="FILE|PRESET",
             help=f"A wiring file, or one of {', '.join(PRESETS)}. Default: keep the board's.",
         ),
     ] = None,
     new_key: Annotated[
-        bool, typer.Option("--new-key", help="Change the Bluetooth key, which shuts other computers out.")
+        bool, Option("--new-key", help="Change the Bluetooth key, which shuts other computers out.")
     ] = False,
     without: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="MODEL", help="Save memory: leave out slope.imu, slope.strain or terrain. Repeat it."
-        ),
+        Option(metavar="MODEL", help="Save memory: leave out slope.imu, slope.strain or terrain. Repeat it."),
     ] = None,
     program: Annotated[
         str | None,
-        typer.Option(
+        Option(
             metavar="FILE.py|off", help="Your own program, to run at power-up. Default: keep the board's."
         ),
     ] = None,
     log: Annotated[
         str | None,
-        typer.Option(
-            metavar="strides|samples|off", help="What the board logs by itself, from every power-up."
-        ),
+        Option(metavar="strides|samples|off", help="What the board logs by itself, from every power-up."),
     ] = None,
 ) -> None:
     """Install the firmware, the wiring and a profile on a board, and check them there."""
-    from surefoot_host._board.install import flash
+    from surefoot_host._board.install.flashing import flash
 
     done = flash(
         profile, port=port, wiring=wiring, new_key=new_key, without=without or (), program=program, log=log
@@ -73,10 +69,10 @@ def command(
         lines.append(f"What was in the way is kept on the board as: {', '.join(done.backups)}")
     if done.key_file:
         lines.append(f"Bluetooth asks for a key, which this computer keeps in {done.key_file}")
-    print(printable("\n".join(lines)))
+    show("\n".join(lines))
     if done.stopped_by:
         raise SurefootError(f"the files are in place, but the firmware does not start: {done.stopped_by}")
-    print(printable(f"\n{_next_steps(done, port)}"))
+    show(f"\n{_next_steps(done, port)}")
 
 
 def _next_steps(done: "Flashed", port: str | None) -> str:

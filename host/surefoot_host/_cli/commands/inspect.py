@@ -1,18 +1,17 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Option
 
 from surefoot_host._base.terminal import printable
-from surefoot_host._cli.reading_options import Files, with_reading_options
+from surefoot_host._cli.options import Files, with_reading_options
 
 
 @with_reading_options
 def command(
     files: Files,
     plot: Annotated[
-        Path | None,
-        typer.Option(metavar="PICTURE", help="Draw the recording into a .png, .svg or .pdf file."),
+        Path | None, Option(metavar="PICTURE", help="Draw the recording into a .png, .svg or .pdf file.")
     ] = None,
     **reading: Any,
 ) -> None:

@@ -1,31 +1,26 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Option
 
-from surefoot_host._cli.port_option import Port
+from surefoot_host._cli.options import Port, Seconds
 
 
 def command(
     port: Port = None,
-    seconds: Annotated[
-        float | None, typer.Option(metavar="S", help="How long to watch. By default, until Ctrl-C.")
-    ] = None,
+    seconds: Seconds = None,
     web: Annotated[
-        bool, typer.Option("--web", help="Show it in a browser, where you can also record, label and fit.")
+        bool, Option("--web", help="Show it in a browser, where you can also record, label and fit.")
     ] = False,
     no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Print the page's address, but do not open it.")
+        bool, Option("--no-browser", help="Print the page's address, but do not open it.")
     ] = False,
     share: Annotated[
-        bool,
-        typer.Option("--share", help="Let a phone on this network open the page, by a secret address."),
+        bool, Option("--share", help="Let a phone on this network open the page, by a secret address.")
     ] = False,
     folder: Annotated[
         Path | None,
-        typer.Option(
-            "--folder", metavar="FOLDER", help="Where the page saves walks. By default, surefoot-walks."
-        ),
+        Option("--folder", metavar="FOLDER", help="Where the page saves walks. By default, surefoot-walks."),
     ] = None,
 ) -> None:
     """Show a board's signals, slope, phase, terrain and faults, live."""

@@ -1,41 +1,38 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
-from surefoot_host._base.terminal import printable
-from surefoot_host._cli.port_option import Port
+from surefoot_host._base.terminal import show
+from surefoot_host._cli.options import Port, Seconds
 
 
 def command(
     output: Annotated[
-        Path | None, typer.Argument(help="The CSV file to write or, with --protocol, the folder.")
+        Path | None, Argument(help="The CSV file to write or, with --protocol, the folder.")
     ] = None,
     port: Port = None,
     slope: Annotated[
-        list[float] | None, typer.Option(metavar="DEG", help="The ground's slope, uphill positive.")
+        list[float] | None, Option(metavar="DEG", help="The ground's slope, uphill positive.")
     ] = None,
-    speed: Annotated[list[float] | None, typer.Option(metavar="MPS", help="The speed in m/s.")] = None,
+    speed: Annotated[list[float] | None, Option(metavar="MPS", help="The speed in m/s.")] = None,
     terrain: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="level, stairs_up, stairs_down, slope_up or slope_down."),
+        str | None, Option(metavar="NAME", help="level, stairs_up, stairs_down, slope_up or slope_down.")
     ] = None,
-    seconds: Annotated[
-        float | None, typer.Option(metavar="S", help="How long to record. By default, until Ctrl-C.")
-    ] = None,
+    seconds: Seconds = None,
     countdown: Annotated[
-        float | None, typer.Option(metavar="S", help="Time to get into stride first. By default, 10.")
+        float | None, Option(metavar="S", help="Time to get into stride first. By default, 10.")
     ] = None,
     protocol: Annotated[
         bool,
-        typer.Option(
+        Option(
             "--protocol",
             help="Guide a walk of 90 s at each of five slopes and two speeds. "
             "Repeat --slope and --speed to choose your own.",
         ),
     ] = False,
     on_board: Annotated[
-        bool, typer.Option("--on-board", help="Log on the board, away from the laptop, for `pull` to fetch.")
+        bool, Option("--on-board", help="Log on the board, away from the laptop, for `pull` to fetch.")
     ] = False,
 ) -> None:
     """Record labelled walks from a board."""
@@ -53,4 +50,4 @@ def command(
         on_board=on_board,
     )
     for walk in walks:
-        print(printable(str(walk)))
+        show(walk)

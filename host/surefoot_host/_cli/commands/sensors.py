@@ -1,6 +1,6 @@
 from typing import Any
 
-from surefoot_host._cli.reading_options import Files, with_reading_options
+from surefoot_host._cli.options import Files, with_reading_options
 
 
 @with_reading_options

@@ -1,24 +1,20 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Option
 
-from surefoot_host._cli.reading_options import Files, with_reading_options
+from surefoot_host._cli.options import Files, Firmware, Output, ProfileFile, with_reading_options
 
 
 @with_reading_options
 def command(
     files: Files,
-    profile: Annotated[
-        Path | None, typer.Option("--profile", metavar="PROFILE", help="A profile from `fit`.")
-    ] = None,
-    per: Annotated[str, typer.Option(metavar="stride|event|sample|pin", help="What gets a row.")] = "stride",
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Write the rows here.")
-    ] = None,
+    profile: ProfileFile = None,
+    per: Annotated[str, Option(metavar="stride|event|sample|pin", help="What gets a row.")] = "stride",
+    output: Output = None,
     fault: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="KIND@START_S[+LENGTH_S]",
             help="Inject a fault: hx711-unplugged, hx711-low, hx711-floating, hx711-glitch, hx711-slow, "
             "bridge-railed, i2c-error, i2c-stuck, imu-reset, imu-clipping, imu-frozen, imu-axis-stuck, "
@@ -28,15 +24,11 @@ def command(
     ] = None,
     wiring: Annotated[
         str | None,
-        typer.Option(metavar="FILE|PRESET", help="The chips to simulate. Default: one for each channel."),
+        Option(metavar="FILE|PRESET", help="The chips to simulate. Default: one for each channel."),
     ] = None,
-    firmware: Annotated[
-        Path | None,
-        typer.Option(metavar="PICO.uf2", help="Emulate a Pico with this MicroPython or CircuitPython. Slow."),
-    ] = None,
+    firmware: Firmware = None,
     program: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.py", help="Run your own program. --per pin shows what it switches."),
+        Path | None, Option(metavar="FILE.py", help="Run your own program. --per pin shows what it switches.")
     ] = None,
     **reading: Any,
 ) -> None:
@@ -47,8 +39,7 @@ def command(
     from surefoot_host._simulation.twin import twin
 
     sources = list(expand(files))
-    if output:
-        protect_inputs(output, [*sources, profile, wiring, firmware, program])
+    protect_inputs(output, [*sources, profile, wiring, firmware, program])
     rows = twin(
         sources,
         profile,

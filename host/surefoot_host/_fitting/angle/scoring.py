@@ -1,6 +1,6 @@
 """Running the core's angle filters over a recording, and measuring their error."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -73,9 +73,7 @@ def _stances(recording: Recording, phases: dict[str, Any] | None) -> list[float 
     pipeline = Pipeline({"phases": phases or {}})
     cells = pipeline._arrays[step.FOOT_GAIT]
     stances: list[float | None] = []
-    for _, sample in samples(
-        [replace(recording, columns={name: recording.columns[name] for name in ("heel_n", "toe_n")})]
-    ):
+    for _, sample in samples([recording.only("heel_n", "toe_n")]):
         pipeline.update(sample)
         stances.append(cells[foot.STANCE] / ONE if cells[gait.SENSOR] else None)
     return stances

@@ -1,6 +1,6 @@
 """The ankle section: the settings of the control law. The slope section is what was fitted to the wearer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from surefoot._control.ankle import Ankle
@@ -9,7 +9,7 @@ from surefoot._kernel.ankle import drive_ankle
 from surefoot._kernel.words import slots
 from surefoot_host._fitting.section import NothingToFit, Settings
 from surefoot_host._recordings.recording import Recording
-from surefoot_host._reports.blocks import Block, SectionFit, Table
+from surefoot_host._reports.blocks import SectionFit, Table
 
 _DEFAULT = {
     "gain": 0.45,
@@ -40,7 +40,7 @@ def fit_ankle(recordings: Sequence[Recording], settings: Settings) -> SectionFit
         validation={"basis": "fixed settings, not fitted or checked on these recordings"},
         verdict=f"Each swing corrects {section['gain']:.0%} or more of a trusted stride's error, between "
         f"{section['min_deg']:g} and {section['max_deg']:g} deg. These settings are fixed, not fitted.",
-        blocks=lambda: _blocks(section),
+        blocks=lambda: [_table(section)],
     )
 
 
@@ -57,8 +57,8 @@ def step_response(section: dict[str, Any], slope_deg: float, strides: int) -> li
     return angles_deg
 
 
-def _blocks(section: dict[str, Any]) -> Iterator[Block]:
-    yield Table(
+def _table(section: dict[str, Any]) -> Table:
+    return Table(
         "Ankle angle after a change of slope to 5 deg (simulated)",
         ["Law", *(f"Stride {number}" for number in range(1, 6))],
         [

@@ -56,7 +56,7 @@ def _choose_source(recordings: Sequence[Recording], method: str) -> tuple[str, l
 def _check_rates(walks: Sequence[Recording], source: str) -> None:
     for walk in walks:
         for name in ("knee_deg", *SOURCE_COLUMNS[source]):
-            time_s = walk.time_s[np.isfinite(walk.columns[name])]
+            time_s = walk.readings(name)[0]
             if len(time_s) > 1 and (interval_s := np.median(np.diff(time_s))) > 1.01 / _SLOWEST_HZ:
                 raise CannotFit(
                     f"{walk.name}: {name} comes at {1 / interval_s:.0f} Hz, and a knee needs {_SLOWEST_HZ} "

@@ -9,14 +9,7 @@ from surefoot._results import KNEE_STATES
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting.control.thresholds import swing_peaks
 from surefoot_host._fitting.control.trace import SWING_STATES, Trace, lags_ms, trace
-from surefoot_host._reports.blocks import (
-    Block,
-    Panel,
-    Plot,
-    Series,
-    Table,
-    Text,
-)
+from surefoot_host._reports.blocks import Block, Panel, Plot, Series, Table, Text
 
 _MEANINGS = {
     "unloaded_n": "A swing starts below this load",

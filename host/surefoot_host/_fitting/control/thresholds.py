@@ -48,7 +48,7 @@ def swing_peaks(recording: Recording) -> Floats:
     """The times at which the knee is most bent, one for each swing. They come from the angle alone."""
     from scipy.signal import find_peaks
 
-    time_s, knee_deg = _present(recording, "knee_deg")
+    time_s, knee_deg = recording.readings("knee_deg")
     if len(time_s) < 3:
         return time_s[:0]
     per_second = len(time_s) / max(time_s[-1] - time_s[0], 1e-3)
@@ -57,7 +57,7 @@ def swing_peaks(recording: Recording) -> Floats:
 
 
 def fit_angles(recordings: Sequence[Recording]) -> dict[str, float]:
-    angles = [_present(recording, "knee_deg")[1] for recording in recordings]
+    angles = [recording.readings("knee_deg")[1] for recording in recordings]
     knee_deg = np.concatenate(angles)
     swings = sum(len(swing_peaks(recording)) for recording in recordings)
     if swings < MIN_SWINGS:
@@ -113,8 +113,8 @@ def fit_loads(recordings: Sequence[Recording], source: str) -> dict[str, Any]:
 
 def force_and_moment(recording: Recording, source: str) -> tuple[Floats, Floats, Floats]:
     """The times of the load's readings, and the force and moment at them."""
-    time_s, first = _present(recording, LOAD_COLUMNS[source][0])
-    second = _resampled(recording, LOAD_COLUMNS[source][1], time_s)
+    time_s, first = recording.readings(LOAD_COLUMNS[source][0])
+    second = recording.at(LOAD_COLUMNS[source][1], time_s)
     return (time_s, first + second, first - second) if source == "cells" else (time_s, first, second)
 
 
@@ -126,17 +126,13 @@ def noise(values: Floats) -> float:
 def _strides(recording: Recording, source: str) -> list[Floats]:
     """Force, moment and knee angle, as three rows, from each peak of the knee to the next."""
     time_s, force_n, moment = force_and_moment(recording, source)
-    signals = np.array([force_n, moment, _resampled(recording, "knee_deg", time_s)])
+    signals = np.array([force_n, moment, recording.at("knee_deg", time_s)])
     strides = [
         signals[:, slice(*np.searchsorted(time_s, [start_s, end_s]))]
         for start_s, end_s in pairwise(swing_peaks(recording))
-        if end_s - start_s < _LONGEST_STRIDE_S and not _on_stairs(recording.between(start_s, end_s))
+        if end_s - start_s < _LONGEST_STRIDE_S and not recording.between(start_s, end_s).has_stairs
     ]
     return [stride for stride in strides if stride.shape[1] >= 15 and np.isfinite(stride).all()]
-
-
-def _on_stairs(stride: Recording) -> bool:
-    return stride.terrain is not None and bool(np.isin(stride.terrain, ("stairs_up", "stairs_down")).any())
 
 
 def _part(stride: Floats, start: float, end: float) -> Floats:
@@ -144,13 +140,3 @@ def _part(stride: Floats, start: float, end: float) -> Floats:
     return np.asarray(
         np.median(stride[:, int(start * stride.shape[1]) : int(end * stride.shape[1]) + 1], axis=1)
     )
-
-
-def _present(recording: Recording, name: str) -> tuple[Floats, Floats]:
-    rows = np.isfinite(recording.columns[name])
-    return recording.time_s[rows], recording.columns[name][rows]
-
-
-def _resampled(recording: Recording, name: str, time_s: Floats) -> Floats:
-    own_s, values = _present(recording, name)
-    return np.interp(time_s, own_s, values) if len(own_s) else np.full(len(time_s), np.nan)

@@ -15,7 +15,6 @@ from surefoot_host._fitting.control.thresholds import swing_peaks
 from surefoot_host._recordings.recording import Floats, Recording, samples
 
 SWING_STATES = ("swing_flexion", "swing_extension")
-FREE_STATES = ("preswing", *SWING_STATES)
 
 
 @dataclass(frozen=True)
@@ -25,15 +24,12 @@ class Trace:
     brake: Floats
     faulty: NDArray[np.bool_]
 
-    def starts_s(self, *states: str) -> Floats:
+    def starts_s(self, *states: str, sign: int = 1) -> Floats:
         """When the machine came into any of `states` from outside them."""
-        return self._edges_s(states, 1)
+        return np.extract(np.diff(np.isin(self.state, states).astype(int)) == sign, self.recording.time_s[1:])
 
     def ends_s(self, *states: str) -> Floats:
-        return self._edges_s(states, -1)
-
-    def _edges_s(self, states: tuple[str, ...], sign: int) -> Floats:
-        return np.extract(np.diff(np.isin(self.state, states).astype(int)) == sign, self.recording.time_s[1:])
+        return self.starts_s(*states, sign=-1)
 
     def swings_found(self) -> tuple[int, int]:
         """How many of the knee angle's peaks came in a swing state, and how many there were."""

@@ -15,14 +15,7 @@ from surefoot_host._base.progress import progress
 from surefoot_host._fitting.control.trace import knee_through
 from surefoot_host._fitting.section import rounded
 from surefoot_host._recordings.recording import Floats, Recording
-from surefoot_host._reports.blocks import (
-    Block,
-    Panel,
-    Plot,
-    SectionFit,
-    Series,
-    Table,
-)
+from surefoot_host._reports.blocks import Block, Panel, Plot, SectionFit, Series, Table
 
 TARGET = "knee_torque_nm"
 _UNITS = 15

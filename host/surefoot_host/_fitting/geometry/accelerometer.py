@@ -14,7 +14,8 @@ from surefoot._calibration.lever import USUAL_M
 from surefoot._ground.geometry import Geometry
 from surefoot._stances import FLAT, KNOTS, Path, Stance, knot_rows
 from surefoot._vectors import cross, dot, length, unit
-from surefoot_host._fitting.geometry.strides import Kept, evenly
+from surefoot_host._fitting.geometry.strides import evenly
+from surefoot_host._fitting.imu_pass import Kept
 from surefoot_host._fitting.section import CannotFit
 from surefoot_host._recordings.recording import Floats
 

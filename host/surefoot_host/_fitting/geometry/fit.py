@@ -12,7 +12,8 @@ from surefoot._estimate import Estimate
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting import stretches
 from surefoot_host._fitting.geometry.accelerometer import SOUND_MPS2, fit_offsets, gravity_mps2
-from surefoot_host._fitting.geometry.strides import Kept, evenly, keep_strides, measure
+from surefoot_host._fitting.geometry.strides import evenly, keep_strides, measure
+from surefoot_host._fitting.imu_pass import Kept
 from surefoot_host._fitting.section import NothingToFit, Settings, by_person, rounded
 from surefoot_host._recordings.recording import Floats, Recording
 from surefoot_host._reports.blocks import Block, Panel, Plot, SectionFit, Series

@@ -13,8 +13,6 @@ from surefoot._kernel.history import CLIPPED
 from surefoot_host._fitting.imu_pass import Kept, imu_pass
 from surefoot_host._recordings.recording import Recording
 
-__all__ = ["Kept", "evenly", "keep_strides", "measure"]
-
 
 def keep_strides(recording: Recording) -> list[Kept]:
     """Those that have no flaw, with their labels. The recording is in body axes."""

@@ -5,8 +5,6 @@ import numpy as np
 from surefoot._calibration import mounting
 from surefoot_host._recordings.recording import Floats
 
-SQUARE_ORIENTATIONS = [np.array(square) for square in mounting.squares()]
-
 
 def unit(vector: Floats) -> Floats:
     return vector / max(float(np.linalg.norm(vector)), 1e-12)

@@ -1,7 +1,7 @@
 """What one of the core's phase detectors finds in a whole recording."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,8 +43,7 @@ def detect(recording: Recording, section: dict[str, Any] | None = None) -> Gait:
 
 def detect_from_load(recording: Recording, section: dict[str, Any] | None = None) -> Gait:
     pipeline, gait = Pipeline({"phases": section or {}}), Gait()
-    cells = replace(recording, columns={name: recording.columns[name] for name in LOAD_CHANNELS})
-    for _, now_s, stride in feed(pipeline, [cells]):
+    for _, now_s, stride in feed(pipeline, [recording.only(*LOAD_CHANNELS)]):
         gait.events.extend(TimedEvent(one.name, now_s - one.ago_us / 1e6, now_s) for one in pipeline.events)
         if stride and stride.phase_shares:
             start_s, end_s = now_s - stride.start_ago_us / 1e6, now_s - stride.end_ago_us / 1e6

@@ -43,7 +43,7 @@ def fit_phases(recordings: Sequence[Recording], settings: Settings) -> SectionFi
     if not walked:
         raise CannotFit("no strides were found. Record at least a few seconds of walking.")
     warnings += [f"The {source.name} showed no strides." for source in sources if not source.cycles()]
-    validation = {source.name: summary(source) for source in walked}
+    validation = {source.name: summary(source.cycles()) for source in walked}
     verdict = _verdict(validation, section)
     return SectionFit("Gait phases", section, validation, verdict, warnings, partial(blocks, walked))
 

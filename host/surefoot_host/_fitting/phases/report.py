@@ -10,11 +10,8 @@ import numpy as np
 from surefoot_host._fitting.phases.detection import Gait, TimedStride, readings
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._reports.blocks import Block, Panel, Plot, Series, Table
+from surefoot_host._reports.walk.figures import PHASE_ORDER
 
-_PHASE_ORDER = (
-    *("loading_response", "initial_contact", "midstance", "preswing", "terminal_stance"),
-    *("initial_swing", "terminal_swing", "swing"),
-)
 _MARKERS = {"toe_off": "^", "midswing": "o", "heel_strike": "v"}
 _STRIDES_SHOWN = 4
 _MOST_FILES_LISTED = 30
@@ -36,13 +33,9 @@ def _cycles(gait: Gait) -> list[TimedStride]:
     return [stride for stride in gait.strides if not stride.last]
 
 
-def summary(source: Source) -> dict[str, Any]:
-    return _figures(source.cycles())
-
-
-def _figures(cycles: Sequence[TimedStride]) -> dict[str, Any]:
+def summary(cycles: Sequence[TimedStride]) -> dict[str, Any]:
     duration_s = float(np.median([stride.end_s - stride.start_s for stride in cycles]))
-    phases = [phase for phase in _PHASE_ORDER if any(phase in stride.shares for stride in cycles)]
+    phases = [phase for phase in PHASE_ORDER if any(phase in stride.shares for stride in cycles)]
     return {
         "strides": len(cycles),
         "duration_s": round(duration_s, 3),
@@ -66,7 +59,7 @@ def blocks(sources: Sequence[Source]) -> Iterator[Block]:
 
 
 def _table(source: Source) -> Table:
-    phases = list(summary(source)["shares"])
+    phases = list(summary(source.cycles())["shares"])
     groups = [("All", source.cycles())]
     if 1 < len(source.walks) <= _MOST_FILES_LISTED:
         groups += [("/".join(Path(each.name).parts[-2:]), _cycles(gait)) for each, gait in source.walks]
@@ -81,7 +74,7 @@ def _table(source: Source) -> Table:
 def _cells(cycles: Sequence[TimedStride], phases: Sequence[str]) -> list[str]:
     if not cycles:
         return ["0"] + [""] * (2 + len(phases))
-    figures = _figures(cycles)
+    figures = summary(cycles)
     shares = [f"{figures['shares'].get(phase, 0.0):.0%}" for phase in phases]
     return [str(len(cycles)), f"{figures['duration_s']:.2f}", f"{figures['cadence_spm']:.0f}", *shares]
 

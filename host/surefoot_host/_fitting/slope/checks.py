@@ -7,7 +7,6 @@ import numpy as np
 
 from surefoot._known import slopes_of
 from surefoot_host._base.profiles import Profile
-from surefoot_host._fitting.slope.levels import readings
 from surefoot_host._recordings.recording import Recording
 
 _INTERVAL_US = 25_000
@@ -42,9 +41,8 @@ def _piece(recording: Recording, channels: list[str], position: float) -> dict[s
     )
     texts = {}
     for name in channels:
-        time_s, values = readings(recording, name)
         digits = 10 if name == "strain" else 3  # strain may ride on any offset
-        piece = np.interp(at_s, time_s, values) if len(values) else 0 * at_s
+        piece = np.nan_to_num(recording.at(name, at_s))
         # One string takes a board far less memory than a list of floats.
         texts[name] = " ".join(f"{value:.{digits}g}" for value in piece)
     return {"interval_us": _INTERVAL_US, "readings": texts}

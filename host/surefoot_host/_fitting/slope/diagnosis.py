@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from surefoot_host._fitting.section import CannotFit
-from surefoot_host._fitting.slope.levels import readings
 from surefoot_host._fitting.slope.strides import Strides, classes
 from surefoot_host._fitting.slope.validation import LEAST_RANGE_DEG
 from surefoot_host._recordings.recording import Recording
@@ -30,7 +29,7 @@ REASONS = {
 
 def rate_hz(recording: Recording, channel: str) -> float | None:
     """How often the sensor gave a new value. A logger may well write each one several times."""
-    time_s, values = readings(recording, channel)
+    time_s, values = recording.readings(channel)
     intervals_s = np.diff(time_s[1:][np.diff(values) != 0])
     return (
         1 / float(np.quantile(intervals_s, 0.25))

@@ -22,18 +22,12 @@ _THRESHOLDS = ((0.55, 0.25), (0.55, 0.15), (0.7, 0.35), (0.4, 0.15))
 Window = tuple[Floats, Floats]
 
 
-def readings(recording: Recording, channel: str) -> tuple[Floats, Floats]:
-    values = recording.columns[channel]
-    known = np.isfinite(values)
-    return recording.time_s[known], values[known]
-
-
 def find_levels(recordings: Sequence[Recording]) -> dict[str, Any]:
     """A slope section with no model in it: enough for the core to cut strides."""
     windows = _walking([window for recording in recordings for window in _windows(recording)])
     if not windows:
         spread = max(
-            (np.ptp(values) for _, values in (readings(r, "strain") for r in recordings) if len(values)),
+            (np.ptp(values) for _, values in (r.readings("strain") for r in recordings) if len(values)),
             default=0,
         )
         raise CannotFit(
@@ -63,7 +57,7 @@ def find_levels(recordings: Sequence[Recording]) -> dict[str, Any]:
 
 
 def _windows(recording: Recording) -> list[Window]:
-    time_s, values = readings(recording, "strain")
+    time_s, values = recording.readings("strain")
     if len(time_s) < 2:
         return []
     count = max(1, int((time_s[-1] - time_s[0]) / _WINDOW_S))

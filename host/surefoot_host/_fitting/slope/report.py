@@ -12,7 +12,6 @@ import numpy as np
 from surefoot._ground import fourier
 from surefoot._kernel.shape import POINTS
 from surefoot_host._fitting.slope.diagnosis import REASONS
-from surefoot_host._fitting.slope.levels import readings
 from surefoot_host._fitting.slope.spread import ordinary
 from surefoot_host._fitting.slope.strides import Strides, classes
 from surefoot_host._fitting.slope.validation import Score
@@ -68,8 +67,8 @@ class SlopeReport:
     def _cycle(self, strides: Strides, row: int) -> Floats:
         """A stride in the recording's own units, evenly spread in time."""
         start_s, end_s = strides.start_s[row], strides.end_s[row]
-        around = self.recordings[strides.recording[row]].between(start_s - 0.1, end_s + 0.1)
-        return np.asarray(np.interp(start_s + (end_s - start_s) * _PHASES, *readings(around, self._channel)))
+        around: Recording = self.recordings[strides.recording[row]].between(start_s - 0.1, end_s + 0.1)
+        return around.at(self._channel, start_s + (end_s - start_s) * _PHASES)
 
     def _scores_table(self) -> Table:
         rows = [
@@ -113,7 +112,7 @@ class SlopeReport:
         )
         starts_s = np.union1d(shown.start_s.round(3), shown.end_s.round(3))
         series = [
-            Series(*readings(walk.between(from_s, from_s + 8), self._channel)),
+            Series(*walk.between(from_s, from_s + 8).readings(self._channel)),
             Series(*upright(starts_s[abs(starts_s - from_s - 4) < 4]), "-", "cycle start", "grey", 0.8),
         ]
         for name in ("arm", "release") if "push_off" in section else ():

@@ -84,22 +84,10 @@ def collect(recordings: Sequence[Recording], sections: Sequence[Section]) -> Str
     for index, (recording, section) in enumerate(zip(recordings, sections, strict=True)):
         found = list(_cycles(recording, section))
         labels = [_labels(recording, start_s, end_s) for start_s, end_s, _, _ in found]
-        for (start_s, end_s, reason, values), (slope_deg, speed_mps, fault), position in zip(
+        for (*span_s, reason, values), (*label, fault), position in zip(
             found, labels, _positions(labels), strict=True
         ):
-            rows.append(
-                (
-                    index,
-                    recording.person,
-                    start_s,
-                    end_s,
-                    fault or reason,
-                    slope_deg,
-                    speed_mps,
-                    position,
-                    values,
-                )
-            )
+            rows.append((index, recording.person, *span_s, fault or reason, *label, position, values))
     columns = list(zip(*rows, strict=True)) or [()] * len(fields(Strides))
     kinds = (int, str, float, float, str, float, float, float, float)
     return Strides(*(np.array(column, dtype=kind) for column, kind in zip(columns, kinds, strict=True)))
@@ -143,10 +131,7 @@ def _cycles(recording: Recording, section: Section) -> Iterator[tuple[float, flo
             model.measure(kept.marks, estimate)
             yield _described(kept.start_s, kept.end_s, estimate.reason, model, section)
         return
-    now_s = 0.0
-    for _, now_s, stride in feed(
-        pipeline, [replace(recording, columns={"strain": recording.columns["strain"]})]
-    ):
+    for _, now_s, stride in feed(pipeline, [recording.only("strain")]):
         if stride:
             start_s, end_s = now_s - stride.start_ago_us / 1e6, now_s - stride.end_ago_us / 1e6
             yield _described(start_s, end_s, stride.reason, model, section)
@@ -162,9 +147,7 @@ def _described(
         values = [[feature(model.samples, at, harmonics) if usable else np.nan for at in range(size)]]
     else:
         values = model.values if usable else [[np.nan] * POINTS] * len(section["channels"])
-    if (
-        usable
-    ):  # its own cycle, from landmark to landmark, may last a little longer or shorter than the stride
+    if usable:  # its own cycle, from landmark to landmark, may be a little longer or shorter than the stride
         end_s = start_s + model.lasted_us / 1e6
     return start_s, end_s, "" if reason == "not_fitted" else reason, values
 
@@ -172,20 +155,15 @@ def _described(
 def _labels(recording: Recording, start_s: float, end_s: float) -> tuple[float, float, str]:
     """The stride's slope and speed, or why it has none. Its ends are left out, where labels switch."""
     margin_s = 0.15 * (end_s - start_s)
-    rows = slice(*np.searchsorted(recording.time_s, [start_s + margin_s, end_s - margin_s]))
-    if recording.terrain is not None and np.isin(recording.terrain[rows], ["stairs_up", "stairs_down"]).any():
+    middle = recording.between(start_s + margin_s, end_s - margin_s)
+    if middle.has_stairs:
         return np.nan, np.nan, "stairs"
-    slopes_deg, speeds_mps = (_known(recording, name, rows) for name in ("slope_deg", "speed_mps"))
+    slopes_deg, speeds_mps = (middle.readings(name)[1] for name in ("slope_deg", "speed_mps"))
     if not len(slopes_deg):
         return np.nan, np.nan, "no_label"
     if np.ptp(slopes_deg) > _STEADY_DEG:
         return np.nan, np.nan, "label_changes"
     return float(slopes_deg.mean()), float(speeds_mps.mean()) if len(speeds_mps) else np.nan, ""
-
-
-def _known(recording: Recording, name: str, rows: slice) -> Floats:
-    values = recording.columns[name][rows] if recording.has(name) else np.zeros(0)
-    return values[np.isfinite(values)]
 
 
 def _positions(labels: list[tuple[float, float, str]]) -> Floats:

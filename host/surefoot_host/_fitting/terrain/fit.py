@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from surefoot._ground.verdict import UNKNOWN
-from surefoot_host._base.errors import SurefootError
 from surefoot_host._base.progress import progress
 from surefoot_host._fitting.section import CannotFit, Settings
 from surefoot_host._fitting.terrain.examples import (
@@ -43,8 +42,6 @@ Section = dict[str, Any]
 
 
 def fit_terrain(recordings: Sequence[Recording], settings: Settings) -> SectionFit:
-    if settings.method not in BY_NAME:
-        raise SurefootError(f"terrain has no method {settings.method!r}; choose from {', '.join(METHODS)}.")
     recordings = labelled(recordings)
     if settings.base and "terrain" in settings.base and (kept := _kept_base(recordings, settings.base)):
         return kept

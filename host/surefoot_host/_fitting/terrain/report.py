@@ -12,15 +12,7 @@ from surefoot_host._fitting.terrain.examples import Examples, Ints, Names
 from surefoot_host._fitting.terrain.features import Feature, features_of, min_spreads
 from surefoot_host._fitting.terrain.training import Method, evenly, train, univariate_tree
 from surefoot_host._fitting.terrain.validation import balanced_accuracy
-from surefoot_host._reports.blocks import (
-    COLOURS,
-    Block,
-    Panel,
-    Plot,
-    Series,
-    Table,
-    Text,
-)
+from surefoot_host._reports.blocks import COLOURS, Block, Panel, Plot, Series, Table, Text
 
 RULE_LEAVES = 6
 _POINTS_PER_TERRAIN = 200

@@ -10,7 +10,8 @@ import numpy as np
 from surefoot._sample import CHANNELS, SAGITTAL_CHANNELS
 from surefoot_host._base.errors import SurefootError, warn
 from surefoot_host._base.progress import progress
-from surefoot_host._fitting.mounting import fit_mounting, to_body_axes
+from surefoot_host._fitting.mounting.fit import fit_mounting
+from surefoot_host._fitting.mounting.turning import to_body_axes
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings
 from surefoot_host._fitting.terrain.examples import Examples, collect, labelled, two_or_more_terrains
 from surefoot_host._fitting.terrain.fit import without_rare
@@ -55,7 +56,7 @@ def _varying_channels(recordings: Sequence[Recording]) -> tuple[list[str], Float
     for name in CHANNELS:
         holders = [recording for recording in recordings if recording.has(name)]
         if len(holders) == len(recordings) and all(np.isfinite(each.columns[name]).any() for each in holders):
-            signal = np.concatenate([_at(each, name, each.time_s) for each in holders])
+            signal = np.concatenate([each.at(name, each.time_s) for each in holders])
             if np.ptp(signal) > 0:
                 signals[name] = signal
             else:
@@ -68,12 +69,6 @@ def _varying_channels(recordings: Sequence[Recording]) -> tuple[list[str], Float
             f"{' '.join(signals) or 'none'}. `surefoot inspect` shows what was read."
         )
     return list(signals), np.array(list(signals.values()))
-
-
-def _at(recording: Recording, name: str, times_s: Floats) -> Floats:
-    """Sensors may be read on different rows."""
-    read = np.isfinite(recording.columns[name])
-    return np.asarray(np.interp(times_s, recording.time_s[read], recording.columns[name][read]))
 
 
 def _accuracies(
@@ -110,7 +105,7 @@ def _shape(recordings: Sequence[Recording], examples: Examples, name: str) -> Fl
     starts_s = examples.begun_s - _LEAD_IN_S
     times_s = starts_s[:, None] + np.outer(examples.landed_s - starts_s, fractions)
     values = np.concatenate(
-        [_at(each, name, times_s[examples.recording == at]) for at, each in enumerate(recordings)]
+        [each.at(name, times_s[examples.recording == at]) for at, each in enumerate(recordings)]
     )
     means = values.reshape(len(values), _SPANS, 4).mean(axis=2)
     return np.asarray((means - means.mean(axis=0)) / (means.std() or 1))

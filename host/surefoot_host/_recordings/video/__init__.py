@@ -1,17 +1,14 @@
 """`track`: the shank's reference angle from a video of two coloured markers."""
 
-import csv
 import math
 import os
-import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 from surefoot_host._base.errors import SurefootError
-from surefoot_host._base.files import StrPath, keep_if_foreign, replacing
+from surefoot_host._base.files import StrPath, csv_rows
 from surefoot_host._recordings.reading import File, ReadOptions, read_recording
 from surefoot_host._recordings.recording import Recording
 from surefoot_host._recordings.video.alignment import find_offset_s, resample
@@ -69,9 +66,6 @@ def write_csv(recording: Recording, output: StrPath | None) -> None:
         columns[name] = [f"{value:.9g}" if math.isfinite(value) else "" for value in values]
     if recording.terrain is not None:
         columns["terrain"] = list(recording.terrain)
-    with nullcontext(sys.stdout) if output is None else replacing(output) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(zip(*columns.values(), strict=True))
-        if output is not None:
-            keep_if_foreign(output, ",".join(columns) + "\n")
+    with csv_rows(output, ",".join(columns) + "\n") as write:
+        for line in [columns, *zip(*columns.values(), strict=True)]:
+            write(line)

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from surefoot_host import fit, read_recording, replay
-from surefoot_host._fitting.control import fit_ankle, fit_knee
+from surefoot_host._fitting.control.ankle import fit_ankle
+from surefoot_host._fitting.control.knee import fit_knee
 from surefoot_host._fitting.control.trace import SWING_STATES, trace
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings
 from surefoot_host._reports.blocks import Plot, Table

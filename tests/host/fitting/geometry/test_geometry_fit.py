@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from surefoot_host import replay
-from surefoot_host._fitting.geometry import fit_geometry
+from surefoot_host._fitting.geometry.fit import fit_geometry
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings
 from surefoot_host._simulation.wearer import Leg, simulate_walk
 from walks import IMU

@@ -7,7 +7,8 @@ from scipy.spatial.transform import Rotation
 from strapping import imu, strapped, with_imu
 from surefoot._calibration.calibration import Calibration
 from surefoot._sample import IMU_CHANNELS, SAGITTAL_CHANNELS
-from surefoot_host._fitting.mounting import fit_mounting, to_body_axes
+from surefoot_host._fitting.mounting.fit import fit_mounting
+from surefoot_host._fitting.mounting.turning import to_body_axes
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings
 from surefoot_host._recordings.reading import read_recording
 from surefoot_host._recordings.recording import Recording

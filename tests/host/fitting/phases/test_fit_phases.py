@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from surefoot._sample import SAGITTAL_CHANNELS
-from surefoot_host._fitting.phases import detect, detect_from_load, fit_phases
+from surefoot_host._fitting.phases.detection import detect, detect_from_load
+from surefoot_host._fitting.phases.fit import fit_phases
 from surefoot_host._fitting.section import CannotFit, NothingToFit, Settings
 from surefoot_host._recordings.reading import read_recording
 from surefoot_host._reports.blocks import Plot, Table

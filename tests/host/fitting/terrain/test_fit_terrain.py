@@ -4,9 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from surefoot._calibration.mounting import squares
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host import SurefootWarning, fit, replay
-from surefoot_host._fitting.mounting.geometry import SQUARE_ORIENTATIONS, about
+from surefoot_host._fitting.mounting.geometry import about
 from surefoot_host._fitting.mounting.turning import turned
 from surefoot_host._fitting.terrain import training
 from surefoot_host._simulation.wearer import Leg, Wearer, simulate_walk
@@ -49,7 +50,9 @@ def test_three_channels_give_the_same_answers(simulate, fitted):
     assert answers[0] == answers[1] and "stairs_up" in answers[0]
 
 
-@pytest.mark.parametrize("turn", [SQUARE_ORIENTATIONS[13], about(np.eye(3)[2], 20)], ids=["over", "tilted"])
+@pytest.mark.parametrize(
+    "turn", [np.array(list(squares()))[13], about(np.eye(3)[2], 20)], ids=["over", "tilted"]
+)
 def test_a_base_follows_a_sensor_strapped_on_otherwise(simulate, fitted, turn):
     adapted = fit(turned(simulate(7, ("level", 15)), turn), base=fitted.profile)
     assert adapted.profile["terrain"] == fitted.profile["terrain"] and "Kept" in adapted.summary

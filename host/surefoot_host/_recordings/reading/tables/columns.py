@@ -149,9 +149,7 @@ def _one_of(channel: str, indexes: list[int], layout: Layout, notes: Notes) -> i
     exact = [at for at in indexes if layout.header[at].lower() == channel]
     if len(exact or indexes) == 1:
         return (exact or indexes)[0]
-    if (
-        len({tuple(layout.sample_of(at)) for at in indexes}) == 1
-    ):  # lab systems repeat the time for each sensor
+    if len({tuple(layout.sample_of(at)) for at in indexes}) == 1:  # lab systems repeat the time
         return indexes[0]
     if channel != TIME or len({layout.header[at] for at in indexes}) < len(indexes):
         raise notes.error(_rivals(channel, indexes, layout))

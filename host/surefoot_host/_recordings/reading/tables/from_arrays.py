@@ -57,9 +57,7 @@ def binary_table(path: str, notes: Notes) -> Table | None:
         return None
     damaged = f"it is {kind}, which cannot be read: it is damaged or cut short. Copy it again."
     with notes.if_damaged(damaged), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", f"(?!{re.escape(path)})"
-        )  # the library's, of parts that are not read
+        warnings.filterwarnings("ignore", f"(?!{re.escape(path)})")  # the library's, of parts not read
         return readers[kind](path, notes)
 
 

@@ -1,48 +1,54 @@
-"""The flags of every command that reads recordings."""
+"""The flags that several commands share."""
 
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Argument, Option
 
 from surefoot_host._base.errors import SurefootError
 
 Files = Annotated[
-    list[str], typer.Argument(metavar="FILE...", help="Recordings, folders of them, wildcards or manifests.")
+    list[str], Argument(metavar="FILE...", help="Recordings, folders of them, wildcards or manifests.")
 ]
+_PORTS = "A serial port or pyserial URL, ble[:NAME], or twin[:RECORDING] for a simulated board."
+Port = Annotated[str | None, Option(metavar="PORT", help=f"{_PORTS} By default, the one board on USB.")]
+ProfileFile = Annotated[
+    Path | None, Option("--profile", metavar="PROFILE", help="What `fit` wrote. An IMU needs none.")
+]
+Output = Annotated[Path | None, Option("-o", "--output", metavar="OUT.csv", help="Write here.")]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Also draw it, as one page.")]
+Seconds = Annotated[float | None, Option(metavar="S", help="How long. By default, until Ctrl-C.")]
+_EMULATE = "Run on an emulated Pico, with this MicroPython or CircuitPython. Slow."
+Firmware = Annotated[Path | None, Option(metavar="PICO.uf2", help=_EMULATE)]
 
 
 def _options(
     sensor: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME", help="Which of a file's IMUs is on the shank. Repeat it for the other leg."
-        ),
+        Option(metavar="NAME", help="Which of a file's IMUs is on the shank. Repeat it for the other leg."),
     ] = None,
     column: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="CHANNEL=NAME", help="Read a channel from this column or number; -NAME negates it."
-        ),
+        Option(metavar="CHANNEL=NAME", help="Read a channel from this column or number; -NAME negates it."),
     ] = None,
     unit: Annotated[
         list[str] | None,
-        typer.Option(metavar="CHANNEL=UNIT", help="The unit in the file: time=ms, acc=g, gyro=rad/s."),
+        Option(metavar="CHANNEL=UNIT", help="The unit in the file: time=ms, acc=g, gyro=rad/s."),
     ] = None,
     label: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="[FILE:]LABEL=VALUE", help="Label every file, or some: slope_deg=0, up.csv:slope_deg=5."
         ),
     ] = None,
     rate: Annotated[
-        float | None, typer.Option(metavar="HZ", help="Rows a second, in place of a time column.")
+        float | None, Option(metavar="HZ", help="Rows a second, in place of a time column.")
     ] = None,
     decimal: Annotated[
-        str | None,
-        typer.Option(metavar="MARK", help="The decimal mark, . or , where the file leaves it open."),
+        str | None, Option(metavar="MARK", help="The decimal mark, . or , where the file leaves it open.")
     ] = None,
 ) -> dict[str, Any]:
     given = {
