@@ -52,7 +52,7 @@ def main(args: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # with Python's own, a fit spends a second searching its libraries for garbage
     atexit.register(gc.freeze)  # nor need they be searched on the way out
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
-        sys.stdout.reconfigure(errors="replace")
+        sys.stdout.reconfigure(errors="replace", encoding="utf-8" if sys.stdout.encoding == "ascii" else None)
     with warnings.catch_warnings():
         warnings.simplefilter("always", SurefootWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")

@@ -40,6 +40,7 @@ def check_per(per: str, with_pins: bool = False) -> None:
 
 def stride_row(file: str, now_s: float, stride: Stride) -> Row:
     duration_s = (stride.start_ago_us - stride.end_ago_us) / 1e6
+    is_whole = duration_s > 0 and stride._whole and stride.reason != "cut_short"
     shares = stride.phase_shares or {}
     return {name: getattr(stride, name, None) for name in COLUMNS["stride"]} | {
         "file": file,
@@ -47,7 +48,7 @@ def stride_row(file: str, now_s: float, stride: Stride) -> Row:
         "end_s": now_s - stride.end_ago_us / 1e6,
         "slope_trusted": bool(stride.slope_trusted),
         "duration_s": duration_s,
-        "cadence_spm": 120 / duration_s if duration_s > 0 and stride._whole else None,  # two steps
+        "cadence_spm": 120 / duration_s if is_whole else None,  # two steps
         **{f"{phase}_share": shares.get(phase) for phase in PHASE_NAMES},
     }
 

@@ -148,7 +148,9 @@ def _side_by_side(legs: Sequence[Leg], measures: Sequence[str], styles: _Styles)
     ]
     panels = []
     for name in measures:
-        series = stripes + styles.legend(0)
+        middle = np.median([leg.row[name] for leg in legs if leg.row[name] is not None])
+        # The scale spans a tenth of that or more, or a hair's difference would fill the panel.
+        series = [*stripes, *styles.legend(0), Series(0, [0.95 * middle, 1.05 * middle], style="")]
         for leg, place in zip(legs, places, strict=True):
             series.append(
                 Series([place], [leg.row[name]], styles.shape(leg.row["side"])[0], "", styles.colour(leg))

@@ -2,6 +2,9 @@
 
 import csv
 import io
+import os
+import subprocess
+import sys
 from dataclasses import replace
 from html import unescape
 
@@ -175,3 +178,16 @@ def test_a_bad_file_costs_the_others_nothing(folder, cli):
     assert done.code == 1 and "bad.csv" in done.err
     assert (folder / "table.csv").read_text().splitlines()[1].startswith("a.csv,")
     assert "being read" in cli("summary", "a.csv", "-o", "a.csv").err
+
+
+def test_a_stride_that_was_cut_short_has_no_cadence(walkers):
+    walker = walkers["slow"]
+    first, *others = replay(imu_of(walker.recording()).between(walker.toe_offs_s[2] - 0.25, 13))
+    assert (first["reason"], first["cadence_spm"]) == ("cut_short", None)
+    assert others[0]["cadence_spm"]
+
+
+def test_results_keep_their_accents_where_the_locale_has_none(folder):
+    (folder / "study.csv").write_text("file,person\na.csv,Zoë", encoding="utf-8")
+    command = [sys.executable, "-m", "surefoot_host", "summary", "study.csv"]
+    assert "Zoë".encode() in subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
