@@ -167,7 +167,7 @@ def _leg_against_leg(pairs: Sequence[tuple[Leg, Leg]], styles: _Styles) -> list[
     for name in _OF_ONE_LEG:
         if known := [pair for pair in pairs if None not in (pair[0].row[name], pair[1].row[name])]:
             values = [leg.row[name] for pair in known for leg in pair]
-            ends = [min(values), max(values)]  # which also gives both axes one range
+            ends = [0.95 * min(values), 1.05 * max(values)]  # which also gives both axes one range
             series = [Series(ends, ends, colour="silver"), *styles.legend()]
             series += [
                 Series([other.row[name]], [one.row[name]], "o", "", styles.colour(one))
