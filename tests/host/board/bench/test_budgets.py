@@ -97,8 +97,8 @@ def test_a_second_of_walking_takes_few_calls(case, monkeypatch):
     monkeypatch.setenv("SUREFOOT_PLAIN", "1")
     for module in [one for name, one in sys.modules.items() if name.startswith("surefoot")]:
         for name, value in list(vars(module).items()):
-            if callable(value) and "engine" in getattr(value, "__dict__", ()):  # machine code hides its calls
-                monkeypatch.setattr(module, name, value.__wrapped__)
+            if hasattr(getattr(value, "__self__", None), "engine"):  # machine code hides its calls
+                monkeypatch.setattr(module, name, value.__self__.plain)
     with closing(LiveTwin(walk, profile)) as board:
         board.advance(4)
         calls = calls_in(lambda: board.advance(6))
