@@ -1,7 +1,5 @@
 """All that is not the tick: the stride's half, the chips' set-up and the link."""
 
-import sys
-
 from surefoot._kernel import core
 from surefoot._pause import URGENT
 from surefoot._sample import CLOCK_MASK, FOOT, IMU, const
@@ -27,6 +25,7 @@ _SHALLOW_BYTES = const(3000)  # of stack: from any deeper, the link would leave 
 _IDLE_PASS_US = const(25_000)
 _RAREST_PASS_US = const(64_000)
 _RAREST_COLLECTION_US = const(6_000_000)
+_STRIDE_BYTES = const(30_000)
 _US_PER_FREE_BYTE = const(30)  # a little more than the work on strides uses up
 
 
@@ -53,6 +52,7 @@ class Loop:
         # Whether nothing waits for the readings, so that fewer ticks will do while none is recorded.
         self.unhurried = outputs is None and [one.name for one in self.sensors] == ["imu"]
         self.tick_us = self.beat_us = TICK_US  # a program may quicken the interrupt's beat
+        self._polled_us = _POLLED_US
         self._board = board
         self._watches = watches
         self._ticks_us: Callable[[], int] = board.ticks_us
@@ -71,13 +71,20 @@ class Loop:
     def start(self) -> None:
         self._board.collect_garbage()
         self.telemetry.about["free_bytes"] = free = free_bytes()
-        self._collect_us = _US_PER_FREE_BYTE * (free or 0)
+        # Where a stride's work fills the heap anyway, a collection beforehand would only be one more.
+        self._collect_us = (
+            _US_PER_FREE_BYTE * free if free and free > _STRIDE_BYTES else _RAREST_COLLECTION_US
+        )
         self.tick.woke = self._ticks_us()
+        # In bytecode, an IMU and fitted models leave time for only every other tick.
+        is_full = (
+            self._board.runtime == "circuitpython" and self.pipeline._imu and self.pipeline._analysis.models
+        )
+        if is_full and all(one.driver.depth > 1 or one.name == "knee_deg" for one in self.sensors):
+            self._polled_us *= 2
         if not self.polled:
             self.polled = not self._board.start_ticks(self.beat_us, self.tick.run)
-        # On CPython a stride's work is over in a millisecond. Within it, CircuitPython needs a larger stack.
-        runtime, board = sys.implementation.name, self._board
-        if runtime == "micropython" or (runtime == "circuitpython" and board.has_deep_stack()):  # type: ignore[attr-defined]
+        if self._board.wants_pauses():
             URGENT.append(self._attend_if_due)
 
     def close(self) -> None:
@@ -157,7 +164,7 @@ class Loop:
         """Of the ticks. Returns that of the passes."""
         slow = self.unhurried and self.tick.journal is None
         self.tick_us, self.tick.spared = (
-            4 * TICK_US if slow else _POLLED_US if self.polled else self.beat_us,
+            4 * TICK_US if slow else self._polled_us if self.polled else self.beat_us,
             3 if slow and not self.polled else 0,
         )
         if self.telemetry.busy and (slow or not self.polled):

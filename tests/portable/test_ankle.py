@@ -8,7 +8,7 @@ from surefoot._kernel.words import slots
 class Ankle(law.Ankle):
     def update(self, dt_us, airborne, event):
         shared = slots(32)
-        shared[core.DT_US], shared[core.EVENT] = dt_us, gait.MIDSWING if event else 0
+        shared[core.PASSED_US], shared[core.EVENT] = dt_us, gait.MIDSWING if event else 0
         drive_ankle(self.slots, shared, 1 if airborne else 0)
         self.ankle_deg = self.slots[ANGLE] / PER_DEG
 

@@ -111,7 +111,7 @@ def test_a_high_peak_raises_the_flexion_constant_up_to_its_bound():
 def test_the_imu_drives_the_same_states_without_load_cells():
     pipeline = Rig(source="imu").knee
     shared, joint, support = pipeline._core, pipeline._arrays[step.KNEE], pipeline._arrays[step.SUPPORT]
-    shared[core.DT_US], shared[core.HAS] = 10_000, core.HAS_IMU | core.HAS_KNEE
+    shared[core.PASSED_US], shared[core.HAS] = 10_000, core.HAS_IMU | core.HAS_KNEE
     shared[core.LEADER], shared[core.WALKING], shared[core.KNEE_CDEG] = IMU, 1, 200
 
     def run(count, end_deg):

@@ -1,8 +1,10 @@
-"""What is alive in a copy of MicroPython's RAM, and what each thing is. The layouts are those of 1.25."""
+"""What is alive in a copy of a Pico's RAM, and what it is. For MicroPython 1.25 and CircuitPython 10."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cached_property, reduce
+from itertools import islice
 
 import numpy as np
 
@@ -10,21 +12,21 @@ from surefoot_host._firmware.tracebacks import readable
 from tools.emulator.calls import BLOCK
 from tools.emulator.machine import FLASH, RAM
 
-# Prints the address of each type that matters, and the size of the heap.
+# Prints the address of each type that matters.
 DESCRIBE = """
-import array, gc, json
+import array, gc, json, sys
 class A:
     def f(self): pass
 def g(): yield
-@micropython.viper
-def v(): pass
-@micropython.native
-def n(): pass
 things = dict(
-    function=A.f, viper=v, native=n, generator_function=g, generator=g(), cls=A, dict={}, list=[], tuple=(),
+    function=A.f, generator_function=g, generator=g(), cls=A, dict={}, list=[], tuple=(),
     str="", bytes=b"", bytearray=bytearray(), array=array.array("h"), float=1.5, module=gc, method=A().f,
 )
-print(json.dumps([{name: id(type(one)) for name, one in things.items()}, gc.mem_alloc() + gc.mem_free()]))
+for kind in "viper", "native":
+    if sys.implementation.name == "micropython":
+        exec("@micropython.%s\\ndef f(): pass" % kind)
+        things[kind] = f
+print(json.dumps({name: id(type(one)) for name, one in things.items()}))
 """
 _HEAD, _TAIL, _MARKED = 1, 2, 3  # a block's two bits in the allocation table
 _CONTEXT, _CHILDREN, _CODE = 4, 8, 12  # in a function
@@ -42,14 +44,13 @@ _WHOLE = {"tuple": "tuples", "float": "floats", "generator": "generators", "meth
 
 
 class Heap:
-    def __init__(self, ram: bytes, flash: bytes, types: Mapping[str, int], heap_bytes: int) -> None:
+    def __init__(self, ram: bytes, flash: bytes, types: Mapping[str, int]) -> None:
         self._ram, self._flash, self._words = ram, flash, np.frombuffer(ram, "<u4").astype(np.int64)
         self._types = {address: name for name, address in types.items()}
-        words = self._words
-        # The collector's record holds a table, its length, another table, and the heap's start and end.
-        found = (words[1:-3] == heap_bytes // BLOCK // 4) & (words[4:] - words[3:-1] == heap_bytes)
-        table, _, _, self._start, self._end = map(int, words[found.argmax() :][:5])
-        self.sizes = self._reachable(self._allocated(table), table)
+        self._areas = list(self._find_areas())
+        self._start = min(start for _, start, _ in self._areas)
+        self.sizes = self._reachable(self._allocated())
+        self.total_bytes = sum(end - start for _, start, end in self._areas)
 
     def word(self, address: int) -> int:
         return int.from_bytes(self._read(address, 4), "little")
@@ -67,7 +68,10 @@ class Heap:
         index, line = self._prelude(self.word(address + _CODE))
         name = self._qstrs.get(self._halfword(self.word(context + _NAMES) + 2 * index), "?")
         frame = readable(f'File "{module}", line {line}, in {name}')
-        return frame.split('"')[1].partition("/")[2] or module, frame.rpartition(" in ")[2]
+        places = re.findall(
+            r'File "[^/"]*/([^"]*)".*? in (\S+)', frame
+        )  # with no line numbers, maybe several
+        return " or ".join(file for file, _ in places), " or ".join(dict.fromkeys(name for _, name in places))
 
     def contents(self) -> dict[int, str]:
         """What each object is, by its address."""
@@ -116,21 +120,35 @@ class Heap:
                 name = _HOLDERS.get(kind, "instances")
                 yield from ((address, name), (self.word(address + _CONTENTS), name))
 
-    def _allocated(self, table: int) -> dict[int, int]:
+    def _find_areas(self) -> Iterator[tuple[int, int, int]]:
+        """The collector's record of each holds a table, its length, more tables, a start and an end."""
+        words = self._words
+        for gap in 3, 4:  # CircuitPython has one more table
+            table, length, start, end = (words[at:][: len(words) - 5] for at in (0, 1, gap, gap + 1))
+            for at in np.flatnonzero(
+                (table >> 20 == RAM >> 20) & (length > 8) & (end - start == 4 * BLOCK * length)
+            ):
+                yield int(table[at]), int(start[at]), int(end[at])
+
+    def _allocated(self) -> dict[int, int]:
         sizes: dict[int, int] = {}
-        head = self._start
-        for block in range((self._end - self._start) // BLOCK):
-            bits = self._ram[table - RAM + block // 4] >> 2 * (block % 4) & 3
-            if bits in (_HEAD, _MARKED):
-                head = self._start + BLOCK * block
-                sizes[head] = BLOCK
-            elif bits == _TAIL:
-                sizes[head] += BLOCK
+        for table, start, end in self._areas:
+            head = start
+            for block in range((end - start) // BLOCK):
+                bits = self._ram[table - RAM + block // 4] >> 2 * (block % 4) & 3
+                if bits in (_HEAD, _MARKED):
+                    head = start + BLOCK * block
+                    sizes[head] = BLOCK
+                elif bits == _TAIL:
+                    sizes[head] += BLOCK
         return sizes
 
-    def _reachable(self, sizes: Mapping[int, int], table: int) -> dict[int, int]:
+    def _reachable(self, sizes: Mapping[int, int]) -> dict[int, int]:
         """As by a collection, from every word outside the heap."""
-        waiting = [*self._words[: (table - RAM) // 4], *self._words[(self._end - RAM) // 4 :]]
+        outside = np.ones(len(self._words), bool)
+        for table, _, end in self._areas:
+            outside[(table - RAM) // 4 : (end - RAM) // 4] = False
+        waiting = list(self._words[outside])
         alive: dict[int, int] = {}
         while waiting:
             address = int(waiting.pop())
@@ -179,7 +197,8 @@ class Heap:
 
         first, *more = number()
         arguments = (first & 3) + sum((part & 4) + (part >> 3 & 1) << at for at, part in enumerate(more))
-        number()  # its sizes
+        size = sum((part >> 1 & 63) << 6 * at for at, part in enumerate(number()))
+        data = islice(data, size)
         index = reduce(lambda high, part: high << 7 | part & 127, number(), 0)
         for _ in range(arguments):
             number()

@@ -1,4 +1,4 @@
-"""The cycles of each Python function, and what fills the heap, on the emulated Pico with MicroPython 1.25.
+"""The cycles of each Python function, and what fills the heap, on the emulated Pico.
 
 python -m tools.emulator.profile --firmware FILE.uf2 [--imu-only | --strain-only] [--stream]
 python -m tools.emulator.profile --firmware FILE.uf2 --script FILE.py
@@ -19,6 +19,7 @@ import numpy as np
 from surefoot_host._board.bench.emulated import _wiring
 from surefoot_host._board.bench.wearer import EVERYTHING, fitted_profile, hilly_walker
 from surefoot_host._firmware.decoder import request
+from surefoot_host._firmware.tracebacks import readable
 from surefoot_host._simulation.twin.emulated import EmulatedTwin, _flashed_code
 from surefoot_host._simulation.twin.emulator import Emulator, has_ended, last_words
 from tools.emulator import fast
@@ -35,9 +36,9 @@ class Profiler:
 
     def __init__(self, emulator: Emulator) -> None:
         self._emulator, self._processor = emulator, cast(CompiledProcessor, emulator.processor)
-        self._types, self._heap_bytes = json.loads(emulator.execute(DESCRIBE))
+        self._types = json.loads(emulator.execute(DESCRIBE))
         state = self._processor.state
-        state["function_types"] = [self._types[kind] for kind in ("function", "viper", "native")]
+        state["function_types"] = [self._types.get(kind, 1) for kind in ("function", "viper", "native")]
         state["generator_type"], state["profiling"] = self._types["generator"], True
 
     def measure(self, work: Callable[[], Any], rows: int) -> None:
@@ -46,7 +47,7 @@ class Profiler:
         processor.state["charged_cycle"] = began = emulator.cycle
         work()
         seconds = (emulator.cycle - began) / CYCLES_PER_US / 1e6
-        heap = Heap(bytes(emulator.mcu.sram), bytes(emulator.mcu.flash), self._types, self._heap_bytes)
+        heap = Heap(bytes(emulator.mcu.sram), bytes(emulator.mcu.flash), self._types)
         _print_cycles(processor.profile, heap, seconds, rows)
         _print_heap(heap, rows)
 
@@ -80,7 +81,7 @@ def _print_heap(heap: Heap, rows: int) -> None:
     kinds, sizes = heap.contents(), Counter[str]()
     for address, kind in kinds.items():
         sizes[kind] += heap.sizes[address]
-    print(f"\n{sizes.total()} bytes are alive on the heap:")
+    print(f"\n{sizes.total()} bytes are alive, in a heap of {heap.total_bytes}:")
     for kind, size in sizes.most_common():
         each = sorted((heap.sizes[address] for address in kinds if kinds[address] == kind), reverse=True)
         print(f"{size:8} {kind}: {len(each)}, the largest {', '.join(map(str, each[:6]))}")
@@ -114,12 +115,14 @@ def _profile_firmware(options: argparse.Namespace) -> None:
     twin.advance(_SETTLE_S)
     profilers[0].measure(lambda: twin.advance(options.seconds), options.rows)
     if has_ended(console := twin.read()):
-        raise SystemExit(f"The firmware stopped: {last_words(console)[-2000:]}")
+        raise SystemExit(f"The firmware stopped: {readable(last_words(console)[-2000:])}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--firmware", required=True, help="MicroPython's .uf2 for a Pico")
+    parser.add_argument(
+        "--firmware", required=True, help="MicroPython 1.25's or CircuitPython 10's .uf2 for a Pico"
+    )
     parser.add_argument("--script", type=Path, help="profile this in place of the firmware")
     parser.add_argument("--imu-only", action="store_true")
     parser.add_argument("--strain-only", action="store_true")

@@ -36,6 +36,7 @@ class BlinkaBoard(CircuitPins):
     chip = "linux"
     root = ""
     console = _Console()
+    wants_pauses = bool  # which says no
 
     def mask_interrupts(self) -> int:
         return 0  # Linux allows none, so HX711 pulses do get stretched: an NAU7802 suits it better

@@ -75,8 +75,8 @@ class CircuitPythonBoard(CircuitPins):
         except (AttributeError, NotImplementedError):
             pass
 
-    def has_deep_stack(self) -> bool:
-        return int(os.getenv(PYSTACK_SETTING) or 0) >= PYSTACK_BYTES
+    def wants_pauses(self) -> bool:
+        return sys.implementation.name != "cpython" and int(os.getenv(PYSTACK_SETTING) or 0) >= PYSTACK_BYTES
 
     def ticks_us(self) -> int:
         """In whole milliseconds, which is fine enough. The finer clock leaves garbage at every look."""

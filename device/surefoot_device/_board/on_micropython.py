@@ -109,6 +109,9 @@ class MicroPythonBoard:
         shifter.active(1)
         return shifter.rx_fifo, shifter.get
 
+    def wants_pauses(self) -> bool:
+        return sys.implementation.name != "cpython"
+
     def start_ticks(self, period_us: int, tick: "Callable[[Any], object]") -> bool:
         """An RP2's is a hard interrupt, raised by its PIO: before 1.26, its Timer waits for a collection."""
         if self.chip.startswith("rp2"):

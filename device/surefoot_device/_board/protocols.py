@@ -45,6 +45,9 @@ class Board(Protocol):
     def stack_use(self) -> int: ...
     def sleep_us(self, __duration_us: int) -> None: ...
 
+    def wants_pauses(self) -> bool:
+        """Whether the work on a stride is long enough to break in on, and the stack has room for that."""
+
     def input(self, pin: PinName) -> Callable[[], int]:
         """Reads a pin, which is pulled up."""
 

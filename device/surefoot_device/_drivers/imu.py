@@ -1,6 +1,6 @@
 """Finds whichever IMU is on the bus, and drains its FIFO. A chip's own module is loaded once it is found."""
 
-from surefoot._kernel.words import const, ptr8, ptr32, size, slots, viper
+from surefoot._kernel.words import const, ptr8, ptr32, slots, viper
 from surefoot_device._drivers import CLIPPED, FAILED, SPOILT, ChipFault, Registers
 
 TYPE_CHECKING = const(False)
@@ -24,10 +24,9 @@ def decode(frame: ptr8, at: int, places: ptr8, counts: ptr32) -> int:
     """`places` has each axis's high byte, and then the low ones."""
     state = differences = 0
     for axis in range(6):
-        count = ((frame[at + places[axis]] ^ 128) - 128) << 8 | frame[at + places[axis + 6]]
-        counts[axis] = count
+        counts[axis] = count = (frame[at + places[axis]] ^ 128) - 128 << 8 | frame[at + places[axis + 6]]
         differences |= count ^ counts[0]
-        if size(count) > _CLIPPED_COUNTS:
+        if count > _CLIPPED_COUNTS or count < 0 - _CLIPPED_COUNTS:
             state = CLIPPED
     return state if differences else SPOILT  # all alike if it browned out meanwhile
 

@@ -89,7 +89,8 @@ class Stream:
             if isinstance(line[4], dict):
                 line[4] = json.dumps(line[4])
                 return True
-            self._unsent = encode_line(*self._queue.pop(0))
+            self._unsent = encode_line(*line)
+            self._queue.pop(0)  # only now, since there may be no memory for that
         taken = self.port.write(self._unsent)
         if taken:
             self._unsent = self._unsent[taken:]

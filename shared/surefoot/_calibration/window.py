@@ -62,7 +62,7 @@ class Window:
         """`blocks` is a ring like the kernel's."""
         self._rows = rows = _KEPT_ROWS or slots(window.WINDOW_SLOTS)
         for axis in range(3):
-            rows[window.TERMS + axis], rows[window.TERMS + 3 + axis] = 0, round(PER_DPS * offset_dps[axis])
+            rows[window.TERMS + axis] = round(PER_DPS * offset_dps[axis])
         rows[window.COUNT] = count
         window.load(rows, blocks, newest)
         if count >= _STILL_BLOCKS and self._is_still():
@@ -166,13 +166,14 @@ class Window:
         return 1024.0 * window.dot_product(self._rows, one, other) + self._rows[window.REST]
 
     def _mean(self, row: int, weights: int) -> float:
-        return self._dot(row, weights) / (self._dot(ONES, weights) or 1)
+        return self._dot(row, weights) / (self._rows[window.TOTAL] or 1)
 
     def _means(self, first: int, weights: int, per_unit: int) -> "Vector":
         return [self._mean(first + axis * ROW, weights) / per_unit for axis in range(3)]
 
     def _variance(self, row: int) -> float:
-        return self._dot(row, row) / self._rows[window.COUNT] - self._mean(row, ONES) ** 2
+        count = self._rows[window.COUNT]
+        return self._dot(row, row) / count - (self._rows[window.TOTAL] / count) ** 2
 
     def _excess(self, row: int) -> float:
         """How far the mean lies above that of the quiet moments, in standard deviations."""

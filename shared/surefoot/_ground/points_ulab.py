@@ -13,21 +13,22 @@ if TYPE_CHECKING:
     from typing import Any
 
 _FLOAT = np.zeros(1).dtype  # ulab has one kind of float, under another name than numpy's
+_CODE = "f" if np.zeros(1).itemsize == 4 else "d"
 
 
 def _rows_us(cycle: "Any") -> "Any":
-    history = cycle.history
-    times_us = np.zeros(((cycle.last - cycle.first) & history.mask) + 1)
-    for at in range(len(times_us)):
-        times_us[at] = (history.times_us[(cycle.first + at) & history.mask] - cycle.origin_us) & CLOCK_MASK
-    return times_us
+    """By way of an array, since ulab allocates for each number that is put into one of its own."""
+    times_us, mask, origin_us = cycle.history.times_us, cycle.history.mask, cycle.origin_us
+    since_us = array(_CODE, range((cycle.last - cycle.first & mask) + 1))
+    for at in range(len(since_us)):
+        since_us[at] = times_us[cycle.first + at & mask] - origin_us & CLOCK_MASK
+    return np.frombuffer(since_us, dtype=_FLOAT)
 
 
 class Points:
     def __init__(self, pivot: int, taps: int) -> None:
-        self._pivot = pivot
-        self._taps = taps
-        self._values = np.zeros(POINTS)
+        self._pivot, self._taps = pivot, taps
+        self._values: Any = None  # the sum of the taps, until it is scaled
 
     @staticmethod
     def template(values: "Sequence[float]") -> "Any":
@@ -40,39 +41,34 @@ class Points:
         return array("h", [round(weight / unit) for weight in weights]), unit
 
     def resample(self, cycle: "Any", channel: int) -> None:
-        """With few new arrays, since a board that needs ulab has little room for them."""
-        history = cycle.history
+        """With few new arrays and small ones, since a board that needs ulab has little room for them."""
+        history, taps = cycle.history, self._taps
         if cycle.times_us is None:  # made once for all the channels
-            cycle.times_us = self._points_us(cycle), _rows_us(cycle)
+            cycle.times_us = [_rows_us(cycle)] + [
+                self._points_us(cycle, (tap + 0.5) / taps) for tap in range(taps)
+            ]
         column = np.frombuffer(history.values, dtype=np.int16)[channel :: history.width]
-        column = np.concatenate(tuple(history.slices(column, cycle.first, cycle.last)))
-        readings = np.interp(cycle.times_us[0], cycle.times_us[1], column)
-        self._values[:] = readings[:: self._taps]
-        for tap in range(1, self._taps):
-            self._values += readings[tap :: self._taps]
-        self._values /= self._taps
+        parts = history.slices(column, cycle.first, cycle.last)
+        column = np.concatenate(parts) if len(parts) > 1 else parts[0]
+        self._values = np.interp(cycle.times_us[1], cycle.times_us[0], column)
+        for tap in range(1, taps):
+            self._values += np.interp(cycle.times_us[1 + tap], cycle.times_us[0], column)
 
-    def _points_us(self, cycle: "Any") -> "Any":
-        count, pivot = POINTS * self._taps, self._pivot * self._taps
-        times_us = np.linspace(0.5, count - 0.5, count)
-        from_us = cycle.loaded_us if pivot else cycle.start_us
-        stance = times_us[pivot:]
-        stance -= pivot
-        stance *= (cycle.end_us - from_us) / (count - pivot)
-        stance += from_us
-        if pivot:
-            swing = times_us[:pivot]
-            swing *= (from_us - cycle.start_us) / pivot
-            swing += cycle.start_us
-        return times_us
+    def _points_us(self, cycle: "Any", share: float) -> "Any":
+        """The time that lies this share of the way through each point."""
+        places, times_us = [0, self._pivot, POINTS], [cycle.start_us, cycle.loaded_us, cycle.end_us]
+        step = 1 if self._pivot else 2
+        points = np.linspace(share, POINTS - 1 + share, POINTS)
+        return np.interp(points, np.array(places[::step]), np.array(times_us[::step]))
 
     def levels(self, first: int, last: int) -> "tuple[float, float]":
-        zero = float(np.mean(self._values[first:last]))
-        return zero, max(float(np.max(self._values)) - zero, 256)
+        zero = float(np.mean(self._values[first:last])) / self._taps
+        return zero, max(float(np.max(self._values)) / self._taps - zero, 256)
 
     def scale(self, zero: float, unit: float) -> None:
-        self._values -= zero
-        self._values /= unit
+        if zero:
+            self._values -= zero * self._taps
+        self._values /= unit * self._taps
 
     def subtract(self, template: "Any") -> float:
         self._values -= template

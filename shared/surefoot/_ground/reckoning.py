@@ -28,8 +28,8 @@ def reckon(
     """
     state = slots(travel.TRAVEL_SLOTS)
     state[travel.ROW], state[travel.MASK] = rows[0], history.mask
+    state[0] = state[4] = travel.AXIS_ONE
     for axis in range(3):
-        state[axis * (travel.AXIS_SLOTS + 1)] = travel.AXIS_ONE
         state[travel.ZEROS + axis] = round(PER_MPS2 * acc_offset_mps2[axis])
         state[travel.ZEROS + 3 + axis] = round(2 * PER_DPS * gyro_offset_dps[axis])
     poses: list[Sequence[float]] = []
@@ -45,8 +45,9 @@ def reckon(
 def _pose(state: "ptr32") -> "list[float]":
     pose = [16e-6 * state[travel.TICKS]] * 13
     for axis in range(3):
-        first = axis * travel.AXIS_SLOTS
-        pose[1 + axis] = _METRES * state[first + travel.POSITION]
-        for term in range(3):
-            pose[4 + 3 * term + axis] = _UNIT * state[first + term]
+        pose[1 + axis] = _METRES * state[travel.POSITION + axis]
+        pose[4 + 3 * axis], pose[5 + 3 * axis] = _UNIT * state[axis], _UNIT * state[3 + axis]
+    for axis in range(3):  # the third fixed axis is the cross product of the others
+        one, other = 4 + 3 * ((axis + 1) % 3), 4 + 3 * ((axis + 2) % 3)
+        pose[6 + 3 * axis] = pose[one] * pose[other + 1] - pose[other] * pose[one + 1]
     return pose

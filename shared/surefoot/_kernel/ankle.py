@@ -28,24 +28,24 @@ _LONGEST_SWING_US = const(1_200_000)  # a dead bridge looks like a swing that ne
 def drive_ankle(ankle: ptr32, core: ptr32, airborne: int) -> None:
     if not airborne and not ankle[_AIR_US]:
         return  # still on the ground, as in most readings
-    dt_us = core[shared.DT_US]
+    dt_us = core[shared.PASSED_US]
     conditions = FAULT if dt_us > _GAP_US else 0
     if airborne:
-        conditions |= int(_in_the_air(ankle, dt_us, core[shared.EVENT]))
+        conditions |= _in_the_air(ankle, dt_us, core[shared.EVENT])
     else:
         ankle[_AIR_US] = 0
         ankle[_PAST_MIDSWING] = 0
         ankle[STANCE_ANGLE] = ankle[ANGLE]
         ankle[LANDED_TARGET] = ankle[TARGET]
     if conditions != ankle[_SETTLED_ON]:
-        state = int(next_state(ankle, ankle[_STATE], conditions))
+        state = next_state(ankle, ankle[_STATE], conditions)
         ankle[_SETTLED_ON] = conditions if state == ankle[_STATE] else -1
         ankle[_STATE] = state
     goal = ankle[TARGET]
     if ankle[_STATE] == LIFTING:
         goal = least(goal + ankle[TOE_LIFT], ankle[HIGHEST])
     if ankle[_STATE] != HOLDING and goal != ankle[ANGLE]:
-        ankle[ANGLE] += int(clamp(goal - ankle[ANGLE], rescale(dt_us, ankle[RATE], ankle[RATE + 1])))
+        ankle[ANGLE] += clamp(goal - ankle[ANGLE], rescale(dt_us, ankle[RATE], ankle[RATE + 1]))
 
 
 def _in_the_air(ankle: ptr32, dt_us: int, event: int) -> int:

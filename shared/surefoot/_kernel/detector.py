@@ -93,16 +93,10 @@ def _crossing_us(detector: ptr32, now_us: int, value: int) -> int:
 @viper
 def scan(detector: ptr32, ring: ptr32, times_us: ptr32, values: ptr16) -> int:
     """Reads a history on from ROW. Returns 1 at a start, or 0 when there are no more rows."""
-    row = detector[ROW]
-    started = 0
+    row, started = detector[ROW], 0
+    scale, width, channel = detector[SCALE], ring[WIDTH], detector[CHANNEL]
     while row != ring[NEWEST] and not started:
-        row = (row + 1) & ring[MASK]
-        started = int(
-            detect(
-                detector,
-                times_us[row],
-                detector[SCALE] * signed16(values[row * ring[WIDTH] + detector[CHANNEL]]),
-            )
-        )
+        row = row + 1 & ring[MASK]
+        started = int(detect(detector, times_us[row], scale * signed16(values[row * width + channel])))
     detector[ROW] = row
     return started

@@ -24,7 +24,7 @@ def infer_load(support: ptr32, knee: ptr32, core: ptr32) -> int:
     if core[shared.HAS] & shared.HAS_IMU:
         support[IMU_AGE_US] = 0
     elif support[IMU_AGE_US] < SILENT_US:
-        support[IMU_AGE_US] += core[shared.DT_US]
+        support[IMU_AGE_US] += core[shared.PASSED_US]
     if support[IMU_AGE_US] >= SILENT_US or (core[shared.FAULTS] | core[shared.UNSOUND]) & IMU:
         return FAULT
     if core[shared.LEADER] != IMU or not core[shared.WALKING]:

@@ -62,7 +62,7 @@ _LOOK_AHEAD_CS = const(2)  # hundredths of a second, for the lag of the smoothin
 @viper
 def follow_knee(knee: ptr32, core: ptr32) -> int:
     """Follows the angle and its speed. Returns FAULT, or whether the knee has turned back."""
-    age_us = knee[AGE_US] + core[shared.DT_US]
+    age_us = knee[AGE_US] + core[shared.PASSED_US]
     if not core[shared.FAULTS] & KNEE_ANGLE:
         angle = core[shared.KNEE_CDEG]
         if not core[shared.HAS] & shared.HAS_KNEE:
@@ -101,12 +101,12 @@ def drive_knee(knee: ptr32, core: ptr32, conditions: int) -> None:
     if core[shared.DESCENDING]:
         conditions |= DESCENDING
     if knee[_LEFT_US]:
-        knee[_LEFT_US] = most(knee[_LEFT_US] - core[shared.DT_US], 0)
+        knee[_LEFT_US] = most(knee[_LEFT_US] - core[shared.PASSED_US], 0)
         if not knee[_LEFT_US]:
             conditions |= TIMEOUT
     if conditions != knee[CONDITIONS] or not knee[_SETTLED]:
         knee[CONDITIONS] = conditions
-        state = int(next_state(knee, knee[STATE], conditions))
+        state = next_state(knee, knee[STATE], conditions)
         knee[_SETTLED] = 1
         if state != knee[STATE]:
             _enter(knee, core, state)
@@ -117,9 +117,9 @@ def drive_knee(knee: ptr32, core: ptr32, conditions: int) -> None:
         knee[_EXTREME] = knee[ANGLE]
         knee[LAW] = FULL
     else:
-        law = int(_law(knee))
+        law = _law(knee)
         knee[LAW] = FULL if law > FULL else most(law, 0)
-    knee[BRAKE] = knee[LAW] if knee[WANTED] < 0 else int(heed_network(knee))
+    knee[BRAKE] = knee[LAW] if knee[WANTED] < 0 else heed_network(knee)
 
 
 def _enter(knee: ptr32, core: ptr32, state: int) -> None:
@@ -151,7 +151,7 @@ def _law(knee: ptr32) -> int:
         return brake + (brake >> 1) if knee[CONDITIONS] & DESCENDING else brake
     if state == SWING_FLEXION and speed > _STILL_DPS:
         brake = (angle - knee[_START]) * knee[C_I] // knee[AIMED_PEAK]
-        cushion = int(_stopping(knee, knee[AIMED_PEAK] + _OVERSHOOT - angle, speed)) - _GRAVITY
+        cushion = _stopping(knee, knee[AIMED_PEAK] + _OVERSHOOT - angle, speed) - _GRAVITY
         return most(brake, cushion)
     if state != SWING_EXTENSION:
         return 0
@@ -159,7 +159,7 @@ def _law(knee: ptr32) -> int:
     brake = ((knee[_START] - angle) >> 2) * knee[C_T] // 25_000
     if speed >= 0 - _STILL_DPS:
         return brake
-    cushion = int(_stopping(knee, angle - knee[STOP] - _MARGIN, 0 - speed))
+    cushion = _stopping(knee, angle - knee[STOP] - _MARGIN, 0 - speed)
     return most(brake, cushion)
 
 

@@ -40,11 +40,11 @@ _PUSH_OFF_US = const(400_000)  # from rolling over the toe until the load has le
 def weigh_load(cells: ptr32, knee: ptr32, core: ptr32) -> int:
     if knee[REVOKED]:
         _revoke(cells, knee)
-    since_us = least(cells[AGE_US], cells[AGE_US + 1]) + core[shared.DT_US]
+    since_us = least(cells[AGE_US], cells[AGE_US + 1]) + core[shared.PASSED_US]
     has = core[shared.HAS] >> shared.FIRST_LOAD
     silent = core[shared.FAULTS] & KNEE_LOAD
     for cell in range(2):  # each channel's last reading holds until it is stale
-        age_us = cells[AGE_US + cell] + core[shared.DT_US]
+        age_us = cells[AGE_US + cell] + core[shared.PASSED_US]
         if has >> cell & 1:
             cells[_READING + cell] = core[shared.FIRST_LOAD + cell]
             age_us = 0

@@ -29,7 +29,9 @@ HOLDING = const(0)
 LIFTING = const(1)
 ADJUSTING = const(2)
 
-TABLE = const(32)  # where a joint's slots hold its table, which ends at a state of -1
+TABLE = const(
+    32
+)  # where a joint's slots hold its table, which is in the order of the states, and ends with one too high
 
 
 def knee_table() -> "tuple[tuple[int, int, int, int], ...]":
@@ -75,16 +77,18 @@ def ankle_table() -> "tuple[tuple[int, int, int, int], ...]":
 
 
 def joint_slots(table: "tuple[tuple[int, int, int, int], ...]") -> "ptr32":
-    joint = slots(TABLE + 4 * len(table) + 1)
-    for at in range(4 * len(table)):
-        joint[TABLE + at] = table[at >> 2][at & 3]
-    joint[-1] = -1
+    joint, at = slots(TABLE + 4 * len(table) + 1), TABLE
+    for state in range(SWING_EXTENSION + 1):
+        for row in table:
+            for word in row if row[0] == state else ():
+                joint[at], at = word, at + 1
+    joint[at] = SWING_EXTENSION + 1
     return joint
 
 
 def next_state(joint: ptr32, state: int, conditions: int) -> int:
     at = TABLE
-    while joint[at] >= 0:
+    while joint[at] <= state:
         if joint[at] == state and (conditions & (joint[at + 1] | joint[at + 2])) == joint[at + 1]:
             return joint[at + 3]
         at += 4

@@ -8,7 +8,7 @@ from surefoot._kernel.imu_phases import follow_imu
 from surefoot._kernel.imu_support import infer_load
 from surefoot._kernel.load_cells import weigh_load
 from surefoot._kernel.paper_phases import follow_paper
-from surefoot._kernel.words import between, clamp, const, earlier, most, ptr32, viper
+from surefoot._kernel.words import between, clamp, const, earlier, most, ptr32
 from surefoot._sample import CLOCK_MASK, FOOT, IMU, STRAIN
 
 TYPE_CHECKING = const(False)
@@ -48,13 +48,13 @@ _STANCE_US = const(1_100_000)
 _BACKWARD_MMPS = const(-450)
 _BACKWARD_IN_A_WALK_MMPS = const(-1500)  # a real landing can leave an error of nearly this
 _LATELY_US = const(1_500_000)
-_TIDY_EVERY_US = const(1_000_000)
+_NEAR_US = const(12_000)
 
 
 def step(parts: "Parts") -> None:
     """Takes the reading that is in the core's slots."""
     shared = parts[CORE]
-    due = _pass_time(shared)
+    _pass_time(parts, shared, shared[core.DT_US])
     has, faults = shared[core.HAS], shared[core.FAULTS]
     if faults or shared[core.CLIPPED]:
         _note_flaws(parts, faults, shared[core.CLIPPED])
@@ -64,20 +64,33 @@ def step(parts: "Parts") -> None:
         foot.follow_foot(parts[FOOT_GAIT], shared)
     if has & core.HAS_STRAIN and not faults & STRAIN:
         _take_strain(parts, shared)
+    # While the IMU leads, strain alone changes nothing below, and the IMU's next reading is near.
+    if (
+        has == core.HAS_STRAIN
+        and not faults
+        and shared[core.LEADER] == IMU
+        and shared[core.PASSED_US] < _NEAR_US
+    ):
+        return
+    _follow_leader(parts, shared)
+    if shared[core.PARTS] & (core.HAS_ANKLE_PART | core.HAS_KNEE_PART):
+        _drive_joints(parts, shared, shared[core.PARTS])
+    shared[core.PASSED_US] = 0
 
-    # The best of the sensors says where the stride is.
+
+def _follow_leader(parts: "Parts", shared: ptr32) -> None:
+    """The best of the sensors says where the stride is."""
     last = parts[STRAIN_GAIT] if parts[STRAIN_GAIT][gait.SOUND] else parts[FOOT_GAIT]
     leader = parts[IMU_GAIT]
     if not judge.leads(leader, last, parts[JUDGE], shared):
         leader = parts[FOOT_GAIT] if _foot_leads(parts, last, shared) else last
     if shared[core.EVENT]:
         judge.take_event(parts[JUDGE], leader, shared)
-    if due:
-        _tidy(parts, shared[core.NOW_US])
 
-    there = shared[core.PARTS]
+
+def _drive_joints(parts: "Parts", shared: ptr32, there: int) -> None:
     if there & core.HAS_ANKLE_PART:
-        unsound = (faults | shared[core.UNSOUND]) & shared[core.LEADER]
+        unsound = (shared[core.FAULTS] | shared[core.UNSOUND]) & shared[core.LEADER]
         if shared[core.LEADER] == IMU and not shared[core.TRAVELLING]:  # its phases alone prove nothing
             unsound = 1
         ankle.drive_ankle(parts[ANKLE], shared, 0 if unsound else shared[core.AIRBORNE])
@@ -91,20 +104,16 @@ def step(parts: "Parts") -> None:
         knee.drive_knee(joint, shared, conditions)
 
 
-@viper
-def _pass_time(shared: ptr32) -> int:
-    """Returns whether it is time to tidy."""
-    dt_us = shared[core.DT_US]
-    shared[core.NOW_US] = (shared[core.NOW_US] + dt_us) & CLOCK_MASK
+def _pass_time(parts: "Parts", shared: ptr32, dt_us: int) -> None:
+    before_us = shared[core.NOW_US]
+    shared[core.NOW_US] = now_us = before_us + dt_us & CLOCK_MASK
+    shared[core.PASSED_US] += dt_us
     if shared[core.WAKE_IN_US] > 0:
         shared[core.WAKE_IN_US] -= dt_us
         if shared[core.WAKE_IN_US] <= 0:
             core.tell(shared, core.ON_WAKE, shared, 0, 0)
-    shared[core.UNTIDY_US] += dt_us
-    if shared[core.UNTIDY_US] < _TIDY_EVERY_US:
-        return 0
-    shared[core.UNTIDY_US] = 0
-    return 1
+    if (before_us ^ now_us) >> 20:  # about once a second
+        _tidy(parts, now_us)
 
 
 def _note_flaws(parts: "Parts", faults: int, clipped: int) -> None:
@@ -130,12 +139,12 @@ def _take_imu(parts: "Parts", shared: ptr32) -> None:
         health.look_into(checks, shared, dt_us, same)
     if (same >= 0 or checks[health.BLAME] or checks[health.FLAW]) and not _weigh_health(parts, shared):
         return
-    off_scale = imu.calibrate(reading, shared)
-    if off_scale:  # more than any leg does, so nothing is known
+    off_scale = imu.calibrate(reading, shared, imu.ACC_X)
+    if off_scale:  # a gyro may be there through a wrong scale, which the alignment must see
+        reading[imu.SOUND_BLOCKS] = -1
+    if imu.calibrate(reading, shared, imu.RATE_X) or off_scale:  # more than any leg does, so nothing is known
         step_us = tracker.RESTART_US + 1
         history.spoil(parts[IMU_HISTORY], history.CLIPPED)
-        if off_scale & imu.ACC_OFF_SCALE:  # a gyro may be there through a wrong scale, which must be seen
-            reading[imu.SOUND_BLOCKS] = -1
     if tracker.needs_bridge(motion, step_us):
         step_us = tracker.bridge(motion, reading, step_us, _is_planar(shared))
     tracker.track(motion, reading, step_us)

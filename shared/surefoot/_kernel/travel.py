@@ -4,95 +4,88 @@ It starts with no velocity and takes gravity for acceleration. The caller knows 
 can take both out again. Time is in ticks of 16 us, and accelerations are the history's counts.
 """
 
-from surefoot._kernel.words import const, least, most, ptr16, ptr32, signed16, size, viper
+from surefoot._kernel.words import clamp, const, inline, least, ptr16, ptr32, signed16, size, viper
 
-# Each fixed axis has five slots: itself as the sensor sees it, with 28 bits of fraction; the velocity along
-# it, in counts times ticks; and the position, in 2^17 counts times ticks squared.
-AXIS_SLOTS = const(5)
+# The first six slots are two fixed axes as the sensor sees them, with 28 bits of fraction.
 AXIS_ONE = const(1 << 28)
-POSITION = const(4)
-ZEROS = const(15)  # six: what each channel reads at rest, twice over for the rates
-ROW = const(21)
-MASK = const(22)
-TICKS = const(23)
-_LAST_TICKS = const(24)
-_STEPS = const(25)  # for each row: three accelerations, three half angles, and two times
-_AT_ONCE = const(8)
-TRAVEL_SLOTS = const(_STEPS + 8 * _AT_ONCE)
+_VELOCITY = const(6)  # three, along those and the third, in counts times ticks
+POSITION = const(9)  # three, in 2^17 counts times ticks squared
+ZEROS = const(12)  # six: what each channel reads at rest, twice over for the rates
+ROW, MASK, TICKS, _LAST_TICKS, TRAVEL_SLOTS = range(18, 23)
 
 _LONGEST_TICKS = const(4095)  # a gap, which the caller does not trust anyway
 _HARDEST = const(24_000)  # 19 g
 _WIDEST = const(12_000)  # half an angle of 21 deg, with 16 bits of fraction
-_FURTHEST = const(1 << 29)
+_LONGEST_AXIS = const(9 << 23)  # squared, of 2^26
+
+
+@inline
+def _half_angle(travel: ptr32, values: ptr16, at: int, following: int, axis: int, ticks: int) -> int:
+    """From one row to the following, in 2^-16 rad."""
+    return (
+        (signed16(values[at + axis]) + signed16(values[following + axis]) - travel[ZEROS + axis]) * ticks
+        + 0x200
+        >> 10
+    ) * 2399 + 0x1000 >> 13
 
 
 @viper
 def advance(travel: ptr32, values: ptr16, times_us: ptr32, rows: int) -> None:
-    while rows > 0:
-        end = _STEPS + 8 * least(rows, _AT_ONCE)
-        for step in range(_STEPS, end, 8):
-            _prepare(travel, values, times_us, step)
-        for axis in range(0, 3 * AXIS_SLOTS, AXIS_SLOTS):
-            _follow(travel, axis, end)
-        rows -= _AT_ONCE
-
-
-@viper
-def _prepare(travel: ptr32, values: ptr16, times_us: ptr32, step: int) -> None:
-    row = travel[ROW]
-    following = (row + 1) & travel[MASK]
-    travel[ROW] = following
-    ticks = ((times_us[following] >> 4) - (times_us[row] >> 4)) & 0x1FFFFFF
-    ticks = least(ticks, _LONGEST_TICKS)
-    # A row's acceleration acts from halfway since the row before until halfway to the next.
-    travel[step + 6] = ticks + travel[_LAST_TICKS]
-    travel[step + 7] = ticks
-    travel[_LAST_TICKS] = ticks
-    travel[TICKS] += ticks
-    row *= 6
-    following *= 6
-    for channel in range(6):
-        value = signed16(values[row + channel]) - travel[ZEROS + channel]
-        if channel > 2:
-            value += signed16(values[following + channel])
-            value = (((value * ticks + 0x200) >> 10) * 2399 + 0x1000) >> 13
-        largest = _WIDEST if channel > 2 else _HARDEST
-        travel[step + channel] = largest if value > largest else most(value, 0 - largest)
-
-
-@viper
-def _follow(travel: ptr32, axis: int, end: int) -> None:
-    x = travel[axis]
-    y = travel[axis + 1]
-    z = travel[axis + 2]
-    velocity = travel[axis + 3]
-    position = travel[axis + POSITION]
-    for step in range(_STEPS, end, 8):
-        # Each product takes a direction cut to 14 bits, and each sum keeps all 28.
-        b = y >> 14
-        c = z >> 14
-        felt = (x >> 14) * travel[step] + b * travel[step + 1] + c * travel[step + 2]
-        velocity += ((felt + 0x2000) >> 14) * travel[step + 6] >> 1
-        position += (((velocity + 0x800) >> 12) * travel[step + 7] + 0x10) >> 5
+    """Each product takes a direction cut to 14 bits, and each sum keeps all 28."""
+    x1, y1, z1 = travel[0], travel[1], travel[2]
+    x2, y2, z2 = travel[3], travel[4], travel[5]
+    u, v, w = travel[_VELOCITY], travel[_VELOCITY + 1], travel[_VELOCITY + 2]
+    row, ticks = travel[ROW], travel[_LAST_TICKS]
+    while rows:
+        rows -= 1
+        at, span = 6 * row, ticks
+        ticks = (times_us[row + 1 & travel[MASK]] >> 4) - (times_us[row] >> 4) & 0x1FFFFFF
+        row, ticks = row + 1 & travel[MASK], least(ticks, _LONGEST_TICKS)
+        span += ticks  # a row's acceleration acts from halfway since the row before until halfway to the next
+        travel[TICKS] += ticks
+        ax = signed16(values[at]) - travel[ZEROS]
+        ay = signed16(values[at + 1]) - travel[ZEROS + 1]
+        az = signed16(values[at + 2]) - travel[ZEROS + 2]
+        following = 6 * row
+        rx = _half_angle(travel, values, at, following, 3, ticks)
+        ry = _half_angle(travel, values, at, following, 4, ticks)
+        rz = _half_angle(travel, values, at, following, 5, ticks)
+        if (ax + 0x2000 | ay + 0x2000 | az + 0x2000 | rx + 0x2000 | ry + 0x2000 | rz + 0x2000) >> 14:
+            ax, ay, az = int(clamp(ax, _HARDEST)), int(clamp(ay, _HARDEST)), int(clamp(az, _HARDEST))
+            rx, ry, rz = int(clamp(rx, _WIDEST)), int(clamp(ry, _WIDEST)), int(clamp(rz, _WIDEST))
+        a, b, c = x1 >> 14, y1 >> 14, z1 >> 14
+        d, e, f = x2 >> 14, y2 >> 14, z2 >> 14
+        u += (a * ax + b * ay + c * az + 0x2000 >> 14) * span >> 1
+        v += (d * ax + e * ay + f * az + 0x2000 >> 14) * span >> 1
+        across = (b * f - c * e >> 14) * ax + (c * d - a * f >> 14) * ay + (a * e - b * d >> 14) * az
+        w += (across + 0x2000 >> 14) * span >> 1
+        travel[POSITION] += (u + 0x800 >> 12) * ticks + 0x10 >> 5
+        travel[POSITION + 1] += (v + 0x800 >> 12) * ticks + 0x10 >> 5
+        travel[POSITION + 2] += (w + 0x800 >> 12) * ticks + 0x10 >> 5
         # Turning the components one at a time, there and back, keeps the length to second order.
-        rx = travel[step + 3]
-        ry = travel[step + 4]
-        rz = travel[step + 5]
-        x += (b * rz - c * ry) >> 2
-        a = x >> 14
-        z += (a * ry - b * rx) >> 2
-        y += ((z >> 14) * rx - a * rz) >> 1
-        b = y >> 14
-        z += (a * ry - b * rx) >> 2
-        x += (b * rz - (z >> 14) * ry) >> 2
+        x1, x2 = x1 + (b * rz - c * ry >> 2), x2 + (e * rz - f * ry >> 2)
+        a, d = x1 >> 14, x2 >> 14
+        z1, z2 = z1 + (a * ry - b * rx >> 2), z2 + (d * ry - e * rx >> 2)
+        y1, y2 = y1 + ((z1 >> 14) * rx - a * rz >> 1), y2 + ((z2 >> 14) * rx - d * rz >> 1)
+        b, e = y1 >> 14, y2 >> 14
+        z1, z2 = z1 + (a * ry - b * rx >> 2), z2 + (d * ry - e * rx >> 2)
+        x1, x2 = x1 + (b * rz - (z1 >> 14) * ry >> 2), x2 + (e * rz - (z2 >> 14) * ry >> 2)
         # Readings that no leg makes could overflow. All is then zeroed, and shows no gravity.
-        if size(velocity) > _FURTHEST:
-            x = y = z = velocity = 0
+        wild = ((u >> 29) + 1 | (v >> 29) + 1 | (w >> 29) + 1) >> 1
+        if wild or (
+            not rows & 3 and (int(_is_wild(travel, x1, y1, z1)) or int(_is_wild(travel, x2, y2, z2)))
+        ):
+            x1 = y1 = z1 = x2 = y2 = z2 = u = v = w = 0
+            travel[POSITION] = travel[POSITION + 1] = travel[POSITION + 2] = 0
+    travel[0], travel[1], travel[2] = x1, y1, z1
+    travel[3], travel[4], travel[5] = x2, y2, z2
+    travel[_VELOCITY], travel[_VELOCITY + 1], travel[_VELOCITY + 2] = u, v, w
+    travel[ROW], travel[_LAST_TICKS] = row, ticks
+
+
+@viper
+def _is_wild(travel: ptr32, x: int, y: int, z: int) -> int:
+    """Whether this axis has grown, or the position is near its limit."""
+    far = size(travel[POSITION]) | size(travel[POSITION + 1]) | size(travel[POSITION + 2])
     length = (x >> 15) * (x >> 15) + (y >> 15) * (y >> 15) + (z >> 15) * (z >> 15)
-    if size(position) > _FURTHEST or length > 3 << 25:
-        x = y = z = velocity = position = 0
-    travel[axis] = x
-    travel[axis + 1] = y
-    travel[axis + 2] = z
-    travel[axis + 3] = velocity
-    travel[axis + POSITION] = position
+    return 1 if far >> 29 or length > _LONGEST_AXIS else 0

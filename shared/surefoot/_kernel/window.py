@@ -6,8 +6,8 @@ from surefoot._kernel.imu import BLOCK_MASK
 from surefoot._kernel.words import clamp, const, least, most, ptr16, ptr32, signed16, size, viper
 
 COUNT = const(0)  # of the terms in use, in each row
-REST = const(1)  # of the last dot product
-TERMS = const(2)  # six: what each function needs besides its arguments, under 2^13 in size
+REST, TOTAL = 1, 2  # of the last dot product, and the sum of its second row
+TERMS = const(3)  # three: what each function needs besides its arguments, under 2^13 in size
 ROW = const(32)
 ACC = const(8)  # three rows, in the history's counts
 GYRO = const(ACC + 3 * ROW)  # likewise
@@ -24,12 +24,15 @@ WINDOW_SLOTS = const(SPARE + ROW)
 
 
 def load(rows: ptr32, blocks: ptr16, newest: int) -> None:
-    """Out of the kernel's ring. The terms are what each channel reads at rest."""
+    """Out of the kernel's ring. The terms are what the gyro reads at rest."""
     count = rows[COUNT]
+    for channel in range(6):
+        zero = rows[TERMS + channel - 3] if channel > 2 else 0
+        row, ring = ACC + channel * ROW, channel * (BLOCK_MASK + 1)
+        for at in range(count):
+            value = signed16(blocks[ring + (newest - at & BLOCK_MASK)]) - zero
+            rows[row + at] = clamp(value, LIMIT) if value + LIMIT >> 16 else value
     for at in range(count):
-        for channel in range(6):
-            value = signed16(blocks[channel * (BLOCK_MASK + 1) + ((newest - at) & BLOCK_MASK)])
-            rows[ACC + channel * ROW + at] = int(clamp(value - rows[TERMS + channel], LIMIT))
         rows[STEPS + at] = at << 8
         rows[ONES + at] = 1
         value = sine((at + at + 1) * QUARTER_TURN // count)
@@ -47,30 +50,32 @@ def spread(rows: ptr32, row: int) -> int:
 @viper
 def dot_product(rows: ptr32, one: int, other: int) -> int:
     """In units of 1024, with more in the slot REST."""
-    total = rest = 0
-    for at in range(rows[COUNT]):
-        product = rows[one + at] * rows[other + at]
-        total += product >> 10
+    high = rest = total = 0
+    other -= one
+    for at in range(one, one + rows[COUNT]):
+        weight = rows[other + at]
+        product = rows[at] * weight
+        high += product >> 10
         rest += product & 1023
-    rows[REST] = rest
-    return total
+        total += weight
+    rows[REST], rows[TOTAL] = rest, total
+    return high
 
 
 def multiply(rows: ptr32, one: int, other: int) -> None:
     """Into SPARE, over 256. With no `other`, it takes the sizes of `one`."""
     for at in range(rows[COUNT]):
         value = rows[one + at]
-        rows[SPARE + at] = int(clamp(value * rows[other + at] >> 8, LIMIT)) if other else size(value)
+        rows[SPARE + at] = clamp(value * rows[other + at] >> 8, LIMIT) if other else size(value)
 
 
 @viper
 def combine(rows: ptr32, target: int, first: int) -> None:
     """Three rows in a run, each times its term, over 2^15."""
-    for at in range(rows[COUNT]):
-        total = 1 << 14
-        for term in range(3):
-            total += rows[TERMS + term] * rows[first + term * ROW + at]
-        rows[target + at] = total >> 15
+    x, y, z = rows[TERMS], rows[TERMS + 1], rows[TERMS + 2]
+    target -= first
+    for at in range(first, first + rows[COUNT]):
+        rows[target + at] = x * rows[at] + y * rows[at + ROW] + z * rows[at + 2 * ROW] + 0x4000 >> 15
 
 
 def integrate(rows: ptr32, target: int, source: int) -> None:
@@ -78,7 +83,7 @@ def integrate(rows: ptr32, target: int, source: int) -> None:
     total = 0
     for at in range(rows[COUNT]):
         value = rows[source + at]
-        rows[target + at] = int(clamp(total - value, LIMIT))
+        rows[target + at] = clamp(total - value, LIMIT)
         total -= value + value
 
 

@@ -8,8 +8,8 @@ import ast
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from surefoot_host._firmware.linker import folding, joining, naming, pruning, symbols, thumb
-from surefoot_host._firmware.linker.program import Origin, every, origins_by_line
+from surefoot_host._firmware.linker import folding, joining, merging, naming, pruning, symbols, thumb
+from surefoot_host._firmware.linker.program import Origin, every, origins_by_line, rewrite
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,16 @@ def link(
     """
     program = symbols.resolve(sources, roots)
     is_whole = thumb.is_possible(processor)
-    folding.fold(program, None if is_whole else processor)
+    folding.fold(program, None if is_whole else processor, unroll=runtime == "circuitpython")
     if is_whole:
         thumb.set_aside(program)
     else:
         pruning.hollow_out(program, hollow)
     kept = naming.kept_attributes(program)
     pruning.prune(program, kept)
-    files, homes = joining.join(program, together)
+    groups = joining.group(program, together)
+    merging.merge(program, naming.called_from_outside(program, kept), groups, runtime == "micropython")
+    files, homes = joining.join(program, groups)
     real_names = naming.shorten(program, files, homes, kept, runtime)
     for tree in files.values():
         thumb.fill_in(tree, hollow)
@@ -55,4 +57,13 @@ def _text_of(tree: ast.Module) -> str:
     for one in every(ast.Assign, tree):
         if isinstance(one.targets[0], ast.Tuple) and isinstance(one.value, ast.Tuple) and one.value.elts[1:]:
             one.value = ast.Name(", ".join(map(ast.unparse, one.value.elts)), ast.Load())
+    for one in tree.body:  # the strings of a constant tuple would each be an object, where a name is shared
+        if isinstance(one, ast.Assign):
+            rewrite(one, _from_a_list)
     return ast.unparse(tree)
+
+
+def _from_a_list(node: ast.AST) -> ast.AST:
+    if isinstance(node, ast.Tuple) and any(isinstance(getattr(one, "value", 0), str) for one in node.elts):
+        return ast.Call(ast.Name("tuple", ast.Load()), [ast.List(node.elts, ast.Load())], [])
+    return node

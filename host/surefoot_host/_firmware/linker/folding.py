@@ -10,20 +10,23 @@ from surefoot_host._firmware.linker.symbols import drop_annotations, is_viper
 
 _CASTS = ("int", "ptr8", "ptr16", "ptr32")
 _INTERNED_LENGTH = 10  # a longer string would be a new object in each file
+_MOST_STEPS = 6
 _ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.Constant, ast.operator, ast.unaryop)
 
 
-def fold(program: Program, processor: str | None) -> None:
+def fold(program: Program, processor: str | None, unroll: bool) -> None:
+    """`unroll` is for a runtime that has no machine code: the short loops of `@viper` functions go."""
     stores = Counter(name.id for name in program.every(ast.Name) if not isinstance(name.ctx, ast.Load))
     assigned = {one.attr for one in program.every(ast.Attribute) if isinstance(one.ctx, ast.Store)}
     constants: dict[str, ast.expr] = {}
     inlines: dict[str, ast.FunctionDef] = {}
+    needless = ("const",) if processor else ("const", "signed16")  # only viper reads without the sign
 
     def write_in(node: Any) -> Any:
         match node:
             case ast.Name(symbol, ast.Load()) if symbol in constants:
                 return copy.deepcopy(constants[symbol])
-            case ast.Call(function, [value], []) if as_written(function) == "const":
+            case ast.Call(function, [value], []) if as_written(function) in needless:
                 return value
             case ast.Call(ast.Name(symbol), arguments, []) if symbol in inlines:
                 return rewrite(_inlined(inlines[symbol], arguments), write_in)
@@ -42,6 +45,39 @@ def fold(program: Program, processor: str | None) -> None:
         for function in every(ast.FunctionDef, rewrite(tree, write_in)):
             if any(map(is_viper, function.decorator_list)):
                 _settle_viper(function, processor)
+                if unroll:
+                    rewrite(function, _unrolled)
+
+
+def _steps(limits: list[ast.expr]) -> range:
+    """Empty unless the range's limits are all known."""
+    known: list[Any] = [_literal(limit) for limit in limits]
+    return range(*map(ast.literal_eval, known)) if all(known) else range(0)
+
+
+def _unrolled(loop: Any) -> Any:
+    match loop:
+        case ast.For(ast.Name(name), ast.Call(ast.Name("range"), limits), body, []):
+            steps = _steps(limits)
+            if 0 < len(steps) <= _MOST_STEPS and not every(ast.Break, loop) + every(ast.Continue, loop):
+                return [_given(name, step, copy.deepcopy(one)) for step in steps for one in body]
+    return loop
+
+
+def _given(name: str, value: int, statement: ast.stmt) -> Any:
+    """A board's compiler does the sums that this leaves, but not the comparisons."""
+
+    def change(node: Any) -> Any:
+        match node:
+            case ast.Name(symbol) if symbol == name:
+                return ast.Constant(value)
+            case ast.Compare(ast.Constant(), _, [ast.Constant()]):
+                return ast.Constant(eval(ast.unparse(node)))
+            case ast.IfExp(ast.Constant(holds), body, otherwise):
+                return body if holds else otherwise
+        return node
+
+    return rewrite(statement, change)
 
 
 def _constants_in(statement: ast.Assign) -> list[tuple[ast.Name, ast.expr]]:
@@ -49,8 +85,8 @@ def _constants_in(statement: ast.Assign) -> list[tuple[ast.Name, ast.expr]]:
     match statement:
         case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if len(targets) == len(values):
             pairs = list(zip(targets, values, strict=True))
-        case ast.Assign([ast.Tuple(targets)], ast.Call(ast.Name("range"), [ast.Constant(count)])):
-            pairs = [(one, ast.Constant(at)) for at, one in enumerate(targets) if count == len(targets)]
+        case ast.Assign([ast.Tuple(targets)], ast.Call(ast.Name("range"), limits)) if steps := _steps(limits):
+            pairs = list(zip(targets, map(ast.Constant, steps), strict=True))
     return [(one, found) for one, value in pairs if isinstance(one, ast.Name) and (found := _literal(value))]
 
 

@@ -18,12 +18,11 @@ _COMMON_BUILTINS = {"abs", "float", "int", "isinstance", "len", "max", "min", "r
 _TINY_NODES = 80
 
 
-def join(program: Program, together: Collection[str]) -> tuple[dict[str, ast.Module], dict[str, str]]:
+def join(program: Program, groups: Mapping[str, object]) -> tuple[dict[str, ast.Module], dict[str, str]]:
     """The files, and which of them holds each module. Each is named after the last module in it."""
-    groups = _groups(program, together)
-    names = {group: module for module, group in groups.items()}
+    names = {one: module for module, one in groups.items()}
     names |= {groups[root]: root for root in program.roots}
-    homes = {module: names[group] for module, group in groups.items()}
+    homes = {module: names[one] for module, one in groups.items()}
     files = {name: ast.Module([], []) for name in names.values()}
     present: dict[str, set[str]] = {name: set() for name in files}
     for module, tree in program.trees.items():
@@ -41,7 +40,7 @@ def join(program: Program, together: Collection[str]) -> tuple[dict[str, ast.Mod
     return files, homes
 
 
-def _groups(program: Program, together: Collection[str]) -> dict[str, object]:
+def group(program: Program, together: Collection[str]) -> dict[str, object]:
     """Modules share a group if the same imports, of roots or within functions, lead to them."""
     needs: dict[str, set[str]] = {}
     late = set()

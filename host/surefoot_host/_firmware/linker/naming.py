@@ -64,6 +64,10 @@ def kept_attributes(program: Program) -> set[str]:
     return kept
 
 
+def called_from_outside(program: Program, kept: set[str]) -> set[str]:
+    return {name for name in kept if not re.match("_[a-z]", name)} | _words(program)
+
+
 def shorten(
     program: Program, files: Mapping[str, ast.Module], homes: Mapping[str, str], kept: set[str], runtime: str
 ) -> dict[str, dict[str, str]]:

@@ -47,7 +47,7 @@ def fit_ankle(recordings: Sequence[Recording], settings: Settings) -> SectionFit
 def step_response(section: dict[str, Any], slope_deg: float, strides: int) -> list[float]:
     """The core's ankle angle after each swing on a new slope, given a perfect estimate of the error."""
     ankle, shared = Ankle(section), slots(core.CORE_SLOTS)
-    shared[core.DT_US] = 10_000
+    shared[core.PASSED_US] = 10_000
     angles_deg = []
     for _ in range(strides):
         ankle.stride(slope_deg - ankle.stance_deg())

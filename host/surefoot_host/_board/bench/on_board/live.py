@@ -83,16 +83,18 @@ def _losses(loop: "Loop") -> "tuple[int, int]":
 class _Meter:
     """Times one stage. The time of a tick that breaks in on it, or runs within it, is not its own."""
 
-    def __init__(self, work: "Callable[..., object]", ticks: "_Meter | None") -> None:
-        self.work = work
+    def __init__(
+        self, work: "Callable[..., object]", ticks: "_Meter | None", clock: "Callable[[], int]"
+    ) -> None:
+        self.work, self._clock = work, clock
         self.calls = self.spent_us = self.longest_gap_us = self.garbage_bytes = 0
-        self.ended = ticks_us()
+        self.ended = clock()
         self._ticks = ticks
 
     def time_tick(self, parts: object) -> None:
-        began = ticks_us()
+        began = self._clock()
         self.work(parts)
-        ended = ticks_us()
+        ended = self._clock()
         self.calls += 1
         self.spent_us += (ended - began) & _TICKS_MASK
         if (ended - self.ended) & _TICKS_MASK > self.longest_gap_us:  # the joints are written last
@@ -101,9 +103,9 @@ class _Meter:
 
     def time(self, *arguments: object) -> object:
         ticks: Any = self._ticks
-        ticked_us, began = ticks.spent_us, ticks_us()
+        ticked_us, began = ticks.spent_us, self._clock()
         result = self.work(*arguments)
-        self.spent_us += ((ticks_us() - began) & _TICKS_MASK) - (ticks.spent_us - ticked_us)
+        self.spent_us += ((self._clock() - began) & _TICKS_MASK) - (ticks.spent_us - ticked_us)
         self.calls += 1
         return result
 
@@ -124,9 +126,11 @@ def _replace(loop: "Any", owner: object, name: str, method: object) -> None:
 def _run(loop: "Any", seconds: float) -> "dict[str, Any]":
     """The timing itself counts as work, which adds about a hundredth to a Pico's share."""
     board, telemetry = loop._board, loop.telemetry
-    ticks = _Meter(loop.tick._run, None)
-    asleep, collecting, working = (
-        _Meter(work, ticks) for work in (board.sleep_us, board.collect_garbage, loop.pipeline._work)
+    # CircuitPython's fine clock is slow to read, so only the sleep gets it, for the processor's share.
+    ticks = _Meter(loop.tick._run, None, board.ticks_us)
+    asleep = _Meter(board.sleep_us, ticks, ticks_us)
+    collecting, working = (
+        _Meter(work, ticks, board.ticks_us) for work in (board.collect_garbage, loop.pipeline._work)
     )
     note_stride, strides = telemetry.note_stride, []
 
@@ -137,13 +141,13 @@ def _run(loop: "Any", seconds: float) -> "dict[str, Any]":
     loop.step()  # getting here took time that is not the loop's
     board.sleep_us, board.collect_garbage, loop.pipeline._work = asleep.time, collecting.time, working.time
     telemetry.note_stride = counted
-    began = ticks.ended = ticks_us()
+    began = ticks.ended = board.ticks_us()
     _replace(loop, loop.tick, "_run", ticks.time_tick)
     limit_us = int(seconds * 1e6)
-    while (ticks_us() - began) & _TICKS_MASK < limit_us:
+    while (board.ticks_us() - began) & _TICKS_MASK < limit_us:
         loop.step()
     _replace(loop, loop.tick, "_run", ticks.work)
-    elapsed_us = (ticks_us() - began) & _TICKS_MASK
+    elapsed_us = (board.ticks_us() - began) & _TICKS_MASK
     board.sleep_us, board.collect_garbage, loop.pipeline._work = asleep.work, collecting.work, working.work
     telemetry.note_stride = note_stride
     return {
@@ -162,7 +166,7 @@ def _run(loop: "Any", seconds: float) -> "dict[str, Any]":
 
 def _with_garbage(loop: "Any", stages: "list[list[Any]]") -> "list[list[Any]]":
     """Counting memory takes a Pico 7 ms, so that is done in a pass of its own."""
-    loop.pipeline._work = (meter := _Meter(loop.pipeline._work, None)).weigh
+    loop.pipeline._work = (meter := _Meter(loop.pipeline._work, None, ticks_us)).weigh
     _run(loop, _WEIGHING_S)
     loop.pipeline._work = meter.work
     stages[1][3] = meter.garbage_bytes / max(meter.calls, 1)

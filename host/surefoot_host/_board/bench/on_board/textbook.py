@@ -93,7 +93,8 @@ def _angle_step_us(ticks_us: "Clock") -> "float | None":
     def swing() -> None:
         for rate in rates:
             reading[imu.RATE_Z] = rate
-            if tracker.track(motion, reading, 10_000):
+            tracker.track(motion, reading, 10_000)
+            if tracker.is_due(motion):
                 tracker.correct(motion, reading, False)
 
     return _took_us(ticks_us, swing) / _ANGLE_STEPS
