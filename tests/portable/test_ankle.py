@@ -2,6 +2,7 @@ from checks import assert_near
 from surefoot._control import ankle as law
 from surefoot._kernel import core, gait
 from surefoot._kernel.ankle import ANGLE, PER_DEG, drive_ankle
+from surefoot._kernel.machines import ON_THE_GROUND
 from surefoot._kernel.words import slots
 
 
@@ -9,7 +10,7 @@ class Ankle(law.Ankle):
     def update(self, dt_us, airborne, event):
         shared = slots(32)
         shared[core.PASSED_US], shared[core.EVENT] = dt_us, gait.MIDSWING if event else 0
-        drive_ankle(self.slots, shared, 1 if airborne else 0)
+        drive_ankle(self.slots, shared, 0 if airborne else ON_THE_GROUND)
         self.ankle_deg = self.slots[ANGLE] / PER_DEG
 
 

@@ -72,9 +72,11 @@ KNEE = Machine(
         "FLEXING",
         "EXTENDING",
         "DESCENDING",
+        "PLANTED",
     ),
     {
         "no free state under full load": _never(m.FULL_LOAD, *_FREE),
+        "no free state unless the ankle is seen to travel": _never(m.PLANTED, *_FREE),
         "no swing state while the foot bears load": _never(m.CONTACT, *_SWING),
         "no preswing going down": _never(m.DESCENDING, m.PRESWING),
         "a fault reaches the safe state in one tick": _never(m.FAULT, m.STANCE_EXTENSION, *_FREE),
@@ -90,11 +92,10 @@ ANKLE = Machine(
     "ankle",
     ("holding", "lifting", "adjusting"),
     m.ankle_table(),
-    ("FAULT", "TIMEOUT", "AIRBORNE", "LIFT_WANTED"),
+    ("FAULT", "TIMEOUT", "ON_THE_GROUND", "PLANTED", "LIFT_WANTED"),
     {
-        "no movement on the ground": lambda _, conditions, after: (
-            bool(conditions & m.AIRBORNE) or after == m.HOLDING
-        ),
+        "no movement on the ground": _never(m.ON_THE_GROUND, *_MOVING),
+        "no movement unless the ankle is seen to travel": _never(m.PLANTED, *_MOVING),
         "a fault reaches the safe state in one tick": _never(m.FAULT, *_MOVING),
         "a time-out ends any movement": _never(m.TIMEOUT, *_MOVING),
     },
@@ -118,7 +119,7 @@ def shortest_paths(machine: Machine, start: int, combinations: list[int]) -> dic
 def violations(machine: Machine) -> Iterator[str]:
     """Each property that fails, with a shortest path from boot that shows it."""
     combinations = machine.combinations()
-    tested = {required | forbidden for _, required, forbidden, _ in machine.table}
+    tested = {reasons | obstacles for _, reasons, obstacles, _ in machine.table}
     if not tested <= set(combinations):
         yield f"{machine.name}: the table tests a condition that the checker does not try"
     paths = shortest_paths(machine, _SAFE, combinations)
@@ -153,8 +154,9 @@ def diagram(machine: Machine) -> str:
     for number, state in enumerate(machine.states):
         transitions = [row[1:] for row in machine.table if row[0] == number]
         labels: dict[str, list[str]] = {}
-        for order, (required, forbidden, target) in enumerate(transitions, 1):
-            terms = machine.names(required) + [f"not {name}" for name in machine.names(forbidden)]
+        for order, (reasons, obstacles, target) in enumerate(transitions, 1):
+            terms = [" or ".join(machine.names(reasons))] * bool(reasons)
+            terms += [f"not {name}" for name in machine.names(obstacles)]
             labels.setdefault(machine.states[target], []).append(f"({order}) {', '.join(terms)}")
         lines += [f"    {state} --> {target}: {'<br>'.join(texts)}" for target, texts in labels.items()]
     return "\n".join(["```mermaid", *lines, "```"])

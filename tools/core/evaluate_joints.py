@@ -46,7 +46,7 @@ TELLING = {
     "imu-clipping": (29, 0.616),
     "imu-frozen": (16, 0.346),
     "imu-axis-stuck": (23, 0.495),
-    "imu-gyro-scale": (28, 0.591),
+    "imu-gyro-scale": (8, 0.348),
 }
 # Each has a knee and an ankle: the channels beside the IMU's, and the ankle's toe lift.
 SETUPS = {

@@ -127,6 +127,7 @@ def _used_by_kernel(wiring: dict[str, Any], profile: Profile) -> dict[str, bool]
     source = profile.get("knee", {}).get("source")
     return {
         "surefoot._kernel.ankle": "ankle" in profile,
+        "surefoot._kernel.flight": imu and ("ankle" in profile or "knee" in profile),
         "surefoot._kernel.foot": not {"heel_n", "toe_n"}.isdisjoint(wiring.get("channels", {})),
         "surefoot._kernel.imu_phases": imu and not paper,
         "surefoot._kernel.imu_support": source == "imu",

@@ -3,7 +3,7 @@
 from surefoot._kernel import core as shared
 from surefoot._kernel.fixed import rescale
 from surefoot._kernel.gait import MIDSWING
-from surefoot._kernel.machines import AIRBORNE, FAULT, HOLDING, LIFT_WANTED, LIFTING, TIMEOUT, next_state
+from surefoot._kernel.machines import FAULT, HOLDING, LIFT_WANTED, LIFTING, TIMEOUT, next_state
 from surefoot._kernel.words import clamp, const, least, most, ptr32
 
 PER_DEG = const(1_000_000)
@@ -25,13 +25,13 @@ _LONGEST_LIFT_US = const(250_000)  # strain alone gives no midswing event
 _LONGEST_SWING_US = const(1_200_000)  # a dead bridge looks like a swing that never ends
 
 
-def drive_ankle(ankle: ptr32, core: ptr32, airborne: int) -> None:
-    if not airborne and not ankle[_AIR_US]:
-        return  # still on the ground, as in most readings
+def drive_ankle(ankle: ptr32, core: ptr32, conditions: int) -> None:
+    """`conditions` are those that say that the foot may be on the ground."""
+    if conditions and not ankle[_AIR_US]:
+        return  # it still is, as in most readings
     dt_us = core[shared.PASSED_US]
-    conditions = FAULT if dt_us > _GAP_US else 0
-    if airborne:
-        conditions |= _in_the_air(ankle, dt_us, core[shared.EVENT])
+    if not conditions:
+        conditions = _in_the_air(ankle, dt_us, core[shared.EVENT])
     else:
         ankle[_AIR_US] = 0
         ankle[_PAST_MIDSWING] = 0
@@ -49,7 +49,7 @@ def drive_ankle(ankle: ptr32, core: ptr32, airborne: int) -> None:
 
 
 def _in_the_air(ankle: ptr32, dt_us: int, event: int) -> int:
-    conditions = AIRBORNE
+    conditions = FAULT if dt_us > _GAP_US else 0
     if ankle[_AIR_US] < _LONGEST_SWING_US:
         ankle[_AIR_US] += most(dt_us, 1)
     else:

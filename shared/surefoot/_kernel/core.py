@@ -26,21 +26,18 @@ HAS_KNEE = const(1 << KNEE_CDEG)
 
 # What the parts tell each other.
 NOW_US = const(16)  # wraps at CLOCK_MASK
-UNSOUND = const(17)  # the sensors that the check of health rules out
-LEADER = const(18)  # the sensor that says where the gait is, or 0
-PHASE = const(19)  # and its word on the next three
-AIRBORNE = const(20)
-EVENT = const(21)
-PASSED_US = const(22)  # since the joints were last driven
-TRAVELLING = const(29)  # whether the IMU sees the ankle go forward, as a planted one cannot
-BACKED_US = const(30)  # counts down, from when it last went backward
-SWUNG_US = const(31)  # and from when it last swung forward briskly
+PASSED_US = const(17)  # since the joints were last driven
+UNSOUND = const(18)  # the sensors that the check of health rules out
+LEADER, PHASE, AIRBORNE, EVENT = range(19, 23)  # the sensor that says where the gait is, or 0; and its word
+TRAVELLING = const(23)  # whether the IMU sees the ankle go forward, as a planted one cannot
+SWUNG_US, BACKED_US = 24, 25  # count down, from when it last went briskly, and backward
+RESTED = const(26)  # whether it seemed to rest at the end of the last midstance
 
 # What the stride's half sets, a word at a time.
-PARTS = const(23)  # a bit for each part that there is
-WAKE_IN_US = const(24)  # counts down to a notice
-WALKING = const(25)  # strides have borne the axes out, and had ground under them
-DESCENDING = const(26)
+PARTS = const(27)  # a bit for each part that there is
+WAKE_IN_US = const(28)  # counts down to a notice
+WALKING = const(29)  # strides have borne the axes out, and had ground under them
+DESCENDING = const(30)
 
 HAS_ANKLE_PART = const(1)
 HAS_KNEE_PART = const(2)
@@ -49,9 +46,7 @@ HAS_PAPER_PHASES = const(8)
 TELLS_READINGS = const(16)  # for a published method that works in floats
 
 # The notices are a ring. Each is its kind, its time, a count, and that many values.
-WRITTEN = const(27)
-READ = const(28)
-NOTICES = const(32)
+WRITTEN, READ, NOTICES = range(31, 34)
 RING_MASK = const(255)
 CORE_SLOTS = const(NOTICES + RING_MASK + 1)
 

@@ -48,6 +48,8 @@ _LOW_AY = const(23)
 _LEAST_NORM = const(24)  # of the acceleration in the swing, squared and over 16
 _MOST_NORM = const(25)
 _SIDE_DPS = const(26)
+_SWING_DPS = const(27)  # the least peak that makes a swing: half of the last, from faintest to weak
+_LAST_PEAK_DPS = const(28)
 
 _STANCE = const(0)
 _LOADING = const(1)
@@ -72,6 +74,7 @@ _REBOUND_DPS = const(6)
 _SHARPEST_US = const(10_000)  # from a trough's bottom to toe-off, or from a strike to its impact
 
 # The slower a swing's peak, the more else it has to show.
+_FAINTEST_DPS = const(25)
 _WEAK_DPS = const(45)
 _CLEAR_DPS = const(79)
 _BRISK_DPS = const(120)
@@ -115,6 +118,7 @@ def _begin(gait: ptr32, imu: ptr32, rate: int) -> None:
     """The first reading, or the first after a gap: the leg may be anywhere in its stride."""
     gait[_PUSH_OFF_DPS] = 0
     gait[_PEAK_DPS] = 0
+    gait[_SWING_DPS], gait[_LAST_PEAK_DPS] = _FAINTEST_DPS, 2 * _CLEAR_DPS
     gait[_LEAST_STANCE_US] = _SHORTEST_STANCE_US
     _start_over(gait, imu, rate, STANDING if _is_still(rate) else 0)
     if rate > _STILL_DPS:
@@ -161,7 +165,8 @@ def _gather_signs(gait: ptr32, imu: ptr32) -> None:
     side = size(side) >> 4
     gait[_LEAST_NORM] = least(gait[_LEAST_NORM], norm)
     gait[_MOST_NORM] = most(gait[_MOST_NORM], norm)
-    gait[_SIDE_DPS] = most(gait[_SIDE_DPS], side)
+    if gait[_WATCH] == _RISING:  # a foot rolls sideways as it lands
+        gait[_SIDE_DPS] = most(gait[_SIDE_DPS], side)
 
 
 def _loading(gait: ptr32, rate: int) -> None:
@@ -185,7 +190,7 @@ def _stance(gait: ptr32, imu: ptr32, rate: int) -> None:
         return
     lasted_us = since(gait, _STRIKE_AT_US)
     if gait[PHASE] == PRESWING:
-        lifted = 1 if rate > _WEAK_DPS else (_pushed_off(gait, imu[ACC_X], rate, lasted_us))
+        lifted = 1 if rate > gait[_SWING_DPS] else _pushed_off(gait, imu[ACC_X], rate, lasted_us)
     else:
         lifted = _midstance(gait, imu[ACC_X], rate, lasted_us)
     if lifted:
@@ -203,7 +208,7 @@ def _stance(gait: ptr32, imu: ptr32, rate: int) -> None:
 
 def _midstance(gait: ptr32, ax: int, rate: int, lasted_us: int) -> int:
     """Returns whether a swing has begun with no push-off."""
-    if rate > _WEAK_DPS and lasted_us > gait[_LEAST_STANCE_US]:
+    if rate > gait[_SWING_DPS] and lasted_us > gait[_LEAST_STANCE_US]:
         # Going up stairs the shank also turns this way in stance, but slower.
         if rate > _BRISK_DPS:
             if gait[_LOW_DPS] < _WEAK_DPS:
@@ -268,7 +273,7 @@ def _rising(gait: ptr32, imu: ptr32, rate: int) -> None:
     if phase == STANDING and rate > _CLEAR_DPS and gait[_ARC] > _FIRST_ARC and (_left_the_ground(gait)):
         _push_off(gait)
         return
-    if peak > _WEAK_DPS and gait[_ARC] > _SWING_ARC:
+    if peak > gait[_SWING_DPS] and gait[_ARC] > _SWING_ARC:
         if phase != STANDING and phase != TERMINAL_SWING:
             enter(gait, TERMINAL_SWING, 0)
             gait[AIRBORNE] = 1
@@ -317,11 +322,14 @@ def _left_the_ground(gait: ptr32) -> int:
         root = (root + gait[_LEAST_NORM] // root) >> 1
     if gait[_MOST_NORM] < (root + _JOLT) * (root + _JOLT):
         return 0
-    if peak > _CLEAR_DPS:
+    if peak > _CLEAR_DPS or (
+        gait[PHASE] != STANDING and gait[_LAST_PEAK_DPS] < 2 * peak
+    ):  # as this wearer's are
         return 1
     if gait[_ARC] < _WEAK_ARC or gait[_SIDE_DPS] >= peak:
         return 0
-    return 1 if since(gait, _LIFT_AT_US) > _WEAK_SWING_US else 0
+    landed = gait[_MOST_NORM] > (root + 3 * _JOLT) * (root + 3 * _JOLT)
+    return 1 if landed or since(gait, _LIFT_AT_US) > _WEAK_SWING_US else 0
 
 
 def _land(gait: ptr32, imu: ptr32, rate: int, ago_us: int) -> None:
@@ -337,7 +345,8 @@ def _land(gait: ptr32, imu: ptr32, rate: int, ago_us: int) -> None:
         toe_off(gait, INITIAL_SWING, swing_us + _TROUGH_TO_LIFT_US)
         enter(gait, TERMINAL_SWING, since(gait, _PEAK_AT_US))
         midswing(gait, gait[_PEAK_AT_US])
-    gait[_WATCH] = _LOADING
+    gait[_WATCH], gait[_LAST_PEAK_DPS] = _LOADING, gait[_PEAK_DPS]
+    gait[_SWING_DPS] = most(least(gait[_PEAK_DPS] >> 1, _WEAK_DPS), _FAINTEST_DPS)
     gait[_STRIKE_AT_US] = earlier(gait[NOW_US], ago_us)
     # A stance outlasts most of the swing before it, so a trough sooner than that is a wobble.
     swing_us = (swing_us - ago_us) * 7 >> 3

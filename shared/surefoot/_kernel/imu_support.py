@@ -6,7 +6,7 @@ As with the load cells, each release is earned by a stance and spent once.
 from surefoot._kernel import core as shared
 from surefoot._kernel.gait import INITIAL_SWING, PRESWING, TERMINAL_SWING
 from surefoot._kernel.knee import ANGLE, REVOKED, SILENT_US
-from surefoot._kernel.machines import CONTACT, FAULT, FULL_LOAD, PUSH_OFF, UNLOADED
+from surefoot._kernel.machines import CONTACT, FAULT, FULL_LOAD, PLANTED, PUSH_OFF, UNLOADED
 from surefoot._kernel.words import const, ptr32, viper
 from surefoot._sample import IMU
 
@@ -36,7 +36,7 @@ def infer_load(support: ptr32, knee: ptr32, core: ptr32) -> int:
         support[_STANCE_ANGLE] = knee[ANGLE]
         return FULL_LOAD | CONTACT
     if not core[shared.TRAVELLING]:  # whatever the phase, the wearer may be standing on it
-        return FULL_LOAD | CONTACT
+        return PLANTED | CONTACT
     if phase == INITIAL_SWING:
         return 0 if knee[REVOKED] & UNLOADED else UNLOADED
     if phase == TERMINAL_SWING:

@@ -1,10 +1,14 @@
 """The controllers' state machines, as tables. The safety proof and the docs' diagrams read these very tables.
 
-A table's rows are `(state, conditions required, conditions forbidden, next state)`. The first row that fits
-is taken, so the safety transitions come first. State 0 is the safe one.
+A table's rows are `(state, reasons, obstacles, next state)`. A row fits if it has no reasons or any
+holds, and no obstacle does. The first that fits is taken, so safety comes first. State 0 is the safe one.
 """
 
 from surefoot._kernel.words import const, ptr32, slots
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    Table = tuple[tuple[int, int, int, int], ...]
 
 # Conditions, one bit each.
 FAULT = const(1)  # a sensor is faulty, silent or implausible, or samples were missed
@@ -16,8 +20,9 @@ PUSH_OFF = const(32)  # the wearer has rolled over the toe, and the load is leav
 FLEXING = const(64)
 EXTENDING = const(128)
 DESCENDING = const(256)  # stairs or a slope, going down
-AIRBORNE = const(512)
+ON_THE_GROUND = const(512)  # by the phase, or unknown
 LIFT_WANTED = const(1024)  # toe lift is on, and midswing is still to come
+PLANTED = const(2048)  # the IMU does not see the ankle travel, whatever its phase says
 
 STANCE_FLEXION = const(0)
 STANCE_EXTENSION = const(1)
@@ -34,49 +39,38 @@ TABLE = const(
 )  # where a joint's slots hold its table, which is in the order of the states, and ends with one too high
 
 
-def knee_table() -> "tuple[tuple[int, int, int, int], ...]":
+def knee_table() -> "Table":
     """Sigurthorsson 2009, table 4. The load cells or the IMU supply the conditions."""
+    unsafe = FAULT | FULL_LOAD | PLANTED
     return (
-        (STANCE_FLEXION, UNLOADED, FAULT | FULL_LOAD | CONTACT, SWING_FLEXION),
-        (STANCE_FLEXION, PUSH_OFF, FAULT | FULL_LOAD | DESCENDING, PRESWING),
+        (STANCE_FLEXION, UNLOADED, unsafe | CONTACT, SWING_FLEXION),
+        (STANCE_FLEXION, PUSH_OFF, unsafe | DESCENDING, PRESWING),
         (STANCE_FLEXION, EXTENDING, FAULT, STANCE_EXTENSION),
         (STANCE_EXTENSION, FAULT, 0, STANCE_FLEXION),
-        (STANCE_EXTENSION, UNLOADED, FAULT | FULL_LOAD | CONTACT, SWING_FLEXION),
-        (STANCE_EXTENSION, PUSH_OFF, FAULT | FULL_LOAD | DESCENDING, PRESWING),
+        (STANCE_EXTENSION, UNLOADED, unsafe | CONTACT, SWING_FLEXION),
+        (STANCE_EXTENSION, PUSH_OFF, unsafe | DESCENDING, PRESWING),
         (STANCE_EXTENSION, FLEXING, 0, STANCE_FLEXION),
-        (PRESWING, FAULT, 0, STANCE_FLEXION),
-        (PRESWING, FULL_LOAD, 0, STANCE_FLEXION),
-        (PRESWING, TIMEOUT, 0, STANCE_FLEXION),
-        (PRESWING, UNLOADED, FAULT | FULL_LOAD | CONTACT, SWING_FLEXION),
-        (PRESWING, DESCENDING, 0, STANCE_FLEXION),
-        (PRESWING, EXTENDING, 0, STANCE_FLEXION),
-        (SWING_FLEXION, FAULT, 0, STANCE_FLEXION),
-        (SWING_FLEXION, FULL_LOAD, 0, STANCE_FLEXION),
-        (SWING_FLEXION, TIMEOUT, 0, STANCE_FLEXION),
-        (SWING_FLEXION, CONTACT, 0, STANCE_FLEXION),
+        (PRESWING, unsafe | TIMEOUT, 0, STANCE_FLEXION),
+        (PRESWING, UNLOADED, CONTACT, SWING_FLEXION),
+        (PRESWING, DESCENDING | EXTENDING, 0, STANCE_FLEXION),
+        (SWING_FLEXION, unsafe | TIMEOUT | CONTACT, 0, STANCE_FLEXION),
         (SWING_FLEXION, EXTENDING, 0, SWING_EXTENSION),
-        (SWING_EXTENSION, FAULT, 0, STANCE_FLEXION),
-        (SWING_EXTENSION, FULL_LOAD, 0, STANCE_FLEXION),
-        (SWING_EXTENSION, TIMEOUT, 0, STANCE_FLEXION),
-        (SWING_EXTENSION, CONTACT, 0, STANCE_FLEXION),
+        (SWING_EXTENSION, unsafe | TIMEOUT | CONTACT, 0, STANCE_FLEXION),
     )
 
 
-def ankle_table() -> "tuple[tuple[int, int, int, int], ...]":
+def ankle_table() -> "Table":
+    unsafe = FAULT | TIMEOUT | PLANTED | ON_THE_GROUND
     return (
-        (HOLDING, AIRBORNE | LIFT_WANTED, FAULT | TIMEOUT, LIFTING),
-        (HOLDING, AIRBORNE, FAULT | TIMEOUT, ADJUSTING),
-        (LIFTING, 0, AIRBORNE, HOLDING),
-        (LIFTING, FAULT, 0, HOLDING),
-        (LIFTING, TIMEOUT, 0, HOLDING),
+        (HOLDING, LIFT_WANTED, unsafe, LIFTING),
+        (HOLDING, 0, unsafe, ADJUSTING),
+        (LIFTING, unsafe, 0, HOLDING),
         (LIFTING, 0, LIFT_WANTED, ADJUSTING),
-        (ADJUSTING, 0, AIRBORNE, HOLDING),
-        (ADJUSTING, FAULT, 0, HOLDING),
-        (ADJUSTING, TIMEOUT, 0, HOLDING),
+        (ADJUSTING, unsafe, 0, HOLDING),
     )
 
 
-def joint_slots(table: "tuple[tuple[int, int, int, int], ...]") -> "ptr32":
+def joint_slots(table: "Table") -> "ptr32":
     joint, at = slots(TABLE + 4 * len(table) + 1), TABLE
     for state in range(SWING_EXTENSION + 1):
         for row in table:
@@ -89,7 +83,11 @@ def joint_slots(table: "tuple[tuple[int, int, int, int], ...]") -> "ptr32":
 def next_state(joint: ptr32, state: int, conditions: int) -> int:
     at = TABLE
     while joint[at] <= state:
-        if joint[at] == state and (conditions & (joint[at + 1] | joint[at + 2])) == joint[at + 1]:
+        if (
+            joint[at] == state
+            and (conditions & joint[at + 1] or not joint[at + 1])
+            and not conditions & joint[at + 2]
+        ):
             return joint[at + 3]
         at += 4
     return state

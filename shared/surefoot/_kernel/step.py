@@ -3,12 +3,26 @@
 `parts` is the bundle of every part's arrays. `flash` leaves out the code of those that a board does not have.
 """
 
-from surefoot._kernel import ankle, core, foot, gait, health, history, imu, judge, knee, strain, tracker
+from surefoot._kernel import (
+    ankle,
+    core,
+    flight,
+    foot,
+    gait,
+    health,
+    history,
+    imu,
+    judge,
+    knee,
+    strain,
+    tracker,
+)
 from surefoot._kernel.imu_phases import follow_imu
 from surefoot._kernel.imu_support import infer_load
 from surefoot._kernel.load_cells import weigh_load
+from surefoot._kernel.machines import ON_THE_GROUND, PLANTED
 from surefoot._kernel.paper_phases import follow_paper
-from surefoot._kernel.words import between, clamp, const, earlier, most, ptr32
+from surefoot._kernel.words import between, clamp, const, earlier, ptr32
 from surefoot._sample import CLOCK_MASK, FOOT, IMU, STRAIN
 
 TYPE_CHECKING = const(False)
@@ -41,13 +55,6 @@ KNEE = const(20)
 SUPPORT = const(21)
 PART_COUNT = const(22)
 
-_TRAVELLING_MMPS = const(300)  # a planted ankle seems to move by less
-_STILL_TRAVELLING_MMPS = const(150)
-_BRISK_MMPS = const(750)
-_STANCE_US = const(1_100_000)
-_BACKWARD_MMPS = const(-450)
-_BACKWARD_IN_A_WALK_MMPS = const(-1500)  # a real landing can leave an error of nearly this
-_LATELY_US = const(1_500_000)
 _NEAR_US = const(12_000)
 
 
@@ -90,10 +97,11 @@ def _follow_leader(parts: "Parts", shared: ptr32) -> None:
 
 def _drive_joints(parts: "Parts", shared: ptr32, there: int) -> None:
     if there & core.HAS_ANKLE_PART:
-        unsound = (shared[core.FAULTS] | shared[core.UNSOUND]) & shared[core.LEADER]
-        if shared[core.LEADER] == IMU and not shared[core.TRAVELLING]:  # its phases alone prove nothing
-            unsound = 1
-        ankle.drive_ankle(parts[ANKLE], shared, 0 if unsound else shared[core.AIRBORNE])
+        leader, unsound = shared[core.LEADER], shared[core.FAULTS] | shared[core.UNSOUND]
+        conditions = 0 if shared[core.AIRBORNE] and not unsound & leader else ON_THE_GROUND
+        if leader == IMU and not shared[core.TRAVELLING]:  # its phases alone prove nothing
+            conditions |= PLANTED
+        ankle.drive_ankle(parts[ANKLE], shared, conditions)
     if there & core.HAS_KNEE_PART:
         joint = parts[KNEE]
         conditions = knee.follow_knee(joint, shared)
@@ -155,22 +163,10 @@ def _take_imu(parts: "Parts", shared: ptr32) -> None:
     else:
         follow_imu(phases, reading, now_us)
     if shared[core.PARTS] & (core.HAS_ANKLE_PART | core.HAS_KNEE_PART):
-        _watch_ankle(shared, tracker.ankle_speed(motion, reading), phases[gait.PHASE], dt_us)
+        misled = flight.has_stepped(parts[IMU_HISTORY], parts[IMU_VALUES], dt_us)
+        flight.watch_ankle(shared, tracker.ankle_speed(motion, reading), phases[gait.PHASE], dt_us, misled)
     if shared[core.PARTS] & core.TELLS_READINGS:
         core.tell(shared, core.ON_READING, reading, 0, 6)
-
-
-def _watch_ankle(shared: ptr32, speed_mmps: int, phase: int, dt_us: int) -> None:
-    """The tracker expects a forward walk, so after a backward step it can see a planted ankle travel."""
-    shared[core.SWUNG_US] = _STANCE_US if speed_mmps > _BRISK_MMPS else most(shared[core.SWUNG_US] - dt_us, 0)
-    backward_mmps = _BACKWARD_IN_A_WALK_MMPS if shared[core.SWUNG_US] else _BACKWARD_MMPS
-    shared[core.BACKED_US] = (
-        _LATELY_US if speed_mmps < backward_mmps else most(shared[core.BACKED_US] - dt_us, 0)
-    )
-    least_mmps = _STILL_TRAVELLING_MMPS if shared[core.TRAVELLING] else _TRAVELLING_MMPS
-    shared[core.TRAVELLING] = int(
-        phase >= gait.PRESWING and speed_mmps > least_mmps and not shared[core.BACKED_US]
-    )
 
 
 def _is_planar(shared: ptr32) -> bool:

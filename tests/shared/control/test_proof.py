@@ -12,10 +12,14 @@ def with_row(machine, state, transitions):
     return replace(machine, table=(*others, *((state, *transition) for transition in transitions)))
 
 
-def without(machine, state, required):
-    kept = tuple(row for row in machine.table if row[:2] != (state, required))
-    assert len(kept) == len(machine.table) - 1
-    return replace(machine, table=kept)
+def without(machine, state, reason):
+    rows = [
+        (at, reasons & ~reason if at == state else reasons, *rest) for at, reasons, *rest in machine.table
+    ]
+    assert sum(new != old for new, old in zip(rows, machine.table, strict=True)) == 1
+    return replace(
+        machine, table=[new for new, old in zip(rows, machine.table, strict=True) if new[1] or not old[1]]
+    )
 
 
 @pytest.mark.parametrize("machine", MACHINES, ids=lambda machine: machine.name)
@@ -42,19 +46,23 @@ def test_a_broken_transition_is_printed_with_its_path(monkeypatch, capsys):
 SAFETY_TRANSITIONS = [
     (KNEE, m.STANCE_EXTENSION, m.FAULT),
     (KNEE, m.PRESWING, m.DESCENDING),
-    *[(KNEE, m.PRESWING, bit) for bit in (m.FAULT, m.FULL_LOAD, m.TIMEOUT)],
+    *[(KNEE, m.PRESWING, bit) for bit in (m.FAULT, m.FULL_LOAD, m.TIMEOUT, m.PLANTED)],
     *[
         (KNEE, state, bit)
         for state in (m.SWING_FLEXION, m.SWING_EXTENSION)
-        for bit in (m.FAULT, m.FULL_LOAD, m.TIMEOUT, m.CONTACT)
+        for bit in (m.FAULT, m.FULL_LOAD, m.TIMEOUT, m.CONTACT, m.PLANTED)
     ],
-    *[(ANKLE, m.ADJUSTING, bit) for bit in (0, m.FAULT, m.TIMEOUT)],
+    *[
+        (ANKLE, state, bit)
+        for state in (m.LIFTING, m.ADJUSTING)
+        for bit in (m.ON_THE_GROUND, m.FAULT, m.TIMEOUT, m.PLANTED)
+    ],
 ]
 
 
-@pytest.mark.parametrize(("machine", "state", "required"), SAFETY_TRANSITIONS)
-def test_the_loss_of_any_safety_transition_is_caught(machine, state, required):
-    assert list(violations(without(machine, state, required)))
+@pytest.mark.parametrize(("machine", "state", "reason"), SAFETY_TRANSITIONS)
+def test_the_loss_of_any_safety_transition_is_caught(machine, state, reason):
+    assert list(violations(without(machine, state, reason)))
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from typing import Any
 from surefoot._control.ankle import Ankle
 from surefoot._kernel import core
 from surefoot._kernel.ankle import drive_ankle
+from surefoot._kernel.machines import ON_THE_GROUND
 from surefoot._kernel.words import slots
 from surefoot_host._fitting.section import NothingToFit, Settings
 from surefoot_host._recordings.recording import Recording
@@ -52,7 +53,7 @@ def step_response(section: dict[str, Any], slope_deg: float, strides: int) -> li
     for _ in range(strides):
         ankle.stride(slope_deg - ankle.stance_deg())
         for airborne in [1] * 45 + [0]:
-            drive_ankle(ankle.slots, shared, airborne)
+            drive_ankle(ankle.slots, shared, 0 if airborne else ON_THE_GROUND)
         angles_deg.append(ankle.stance_deg())
     return angles_deg
 

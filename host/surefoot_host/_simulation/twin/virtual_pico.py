@@ -205,7 +205,9 @@ class VirtualPico:
         system = SimpleNamespace(
             platform=self.platform,
             modules={},
-            implementation=SimpleNamespace(name="cpython", version=("(twin)",), _machine="Raspberry Pi Pico with RP2040"),
+            implementation=SimpleNamespace(
+                name="cpython", version=("(twin)",), _machine="Raspberry Pi Pico with RP2040"
+            ),
             stdin=SimpleNamespace(buffer=usb, is_ready=usb.has_news),
             stdout=SimpleNamespace(buffer=usb, is_ready=usb.has_room),
         )

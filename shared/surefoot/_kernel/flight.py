@@ -1,0 +1,44 @@
+"""Whether the IMU sees the ankle travel forward in this very swing, as a planted one cannot. In mm/s."""
+
+from surefoot._kernel import core as shared
+from surefoot._kernel.gait import PRESWING
+from surefoot._kernel.history import MASK, NEWEST
+from surefoot._kernel.words import const, least, most, ptr16, ptr32, signed16, size
+
+_TRAVELLING = const(300)  # a planted ankle seems to move by less
+_STILL_TRAVELLING = const(150)
+_BRISK = const(750)
+_STANCE_US = const(1_100_000)
+_BACKWARD = const(-450)
+_BACKWARD_IN_A_WALK = const(-1500)  # a real landing can leave an error of nearly this
+_LATELY_US = const(1_500_000)
+_RESTING = const(1000)  # as the heel begins to rise, a sound tracker has it slower
+_STEP_PER_US = const(16)  # a step of the rate is more than a count in so many us: 40 deg/s in 10 ms
+_STEP_PER_FELT = const(5)  # even 2 cm from the axis, such a step would be felt more: by over 1 m/s2
+
+
+def watch_ankle(core: ptr32, speed: int, phase: int, dt_us: int, misled: int) -> None:
+    """The tracker can see a planted ankle travel: after a step back, or when its gyro misleads it."""
+    swung_us = _STANCE_US if speed > _BRISK else most(core[shared.SWUNG_US] - dt_us, 0)
+    backed_us = most(core[shared.BACKED_US] - dt_us, 0)
+    if misled or speed < (_BACKWARD_IN_A_WALK if swung_us else _BACKWARD):
+        backed_us = _LATELY_US
+    if phase < PRESWING:
+        core[shared.RESTED] = 1 if speed < _RESTING else 0
+    needed = _STILL_TRAVELLING if core[shared.TRAVELLING] else _TRAVELLING
+    believed = phase >= PRESWING and core[shared.RESTED] and not backed_us
+    core[shared.TRAVELLING] = 1 if believed and speed > needed else 0
+    core[shared.SWUNG_US], core[shared.BACKED_US] = swung_us, backed_us
+
+
+def has_stepped(ring: ptr32, values: ptr16, dt_us: int) -> int:
+    """Whether the gyro's scale has just changed. No leg doubles or halves its rate unfelt."""
+    at, before = 6 * ring[NEWEST], 6 * (ring[NEWEST] - 1 & ring[MASK])
+    rate, last = signed16(values[at + 5]), signed16(values[before + 5])
+    if size(rate - last) * _STEP_PER_US < dt_us or not 3 * least(rate, last) < 5 * most(rate, last) < 0:
+        return 0
+    felt, earliest = 0, 6 * (ring[NEWEST] - 2 & ring[MASK])
+    for axis in range(2):
+        middle = signed16(values[before + axis])
+        felt += size(signed16(values[at + axis]) - middle) + size(signed16(values[earliest + axis]) - middle)
+    return 1 if _STEP_PER_FELT * felt < size(rate - last) else 0
