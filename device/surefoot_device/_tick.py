@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from surefoot._kernel.step import Parts
+    from surefoot._kernel.words import Parts
     from surefoot_device._board.protocols import Board
     from surefoot_device._joints import Joints
     from surefoot_device._link.journal import Journal

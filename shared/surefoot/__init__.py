@@ -3,17 +3,14 @@
 from surefoot._pipeline import Pipeline
 from surefoot._profile import ProfileError
 from surefoot._results import Event, Stride
-from surefoot._sample import Sample, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
+from surefoot._sample import Sample
+from surefoot._types import Section
 
 __all__ = ["Event", "Pipeline", "ProfileError", "Sample", "Stride", "parse_profile"]
 __version__ = "0.1.0"
 
 
-def parse_profile(text: str) -> "dict[str, Any]":
+def parse_profile(text: str) -> Section:
     """The profile held in `text`. Raises ProfileError if it is cut, edited, foreign or too new."""
     from surefoot._parsing import parse
 

@@ -11,19 +11,16 @@ from surefoot._kernel.words import bundle, slots
 from surefoot._profile import ProfileError
 from surefoot._sample import CLOCK_MASK, FOOT, IMU, const
 from surefoot._state import State
+from surefoot._types import Any, Section
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from surefoot._control.ankle import Ankle
     from surefoot._control.knee import Knee
     from surefoot._papers.sigurthorsson_brake import BrakeNetwork
     from surefoot._papers.woo import ComplementaryFilter
     from surefoot._sensors.imu import Imu
     from surefoot._sensors.strain import Strain
-
-    Section = dict[str, Any]
 
 PAPER_THRESHOLD_N = 150.0  # of a heel or toe cell
 PAPER_SENSITIVITY_PER_N = 0.03
@@ -33,7 +30,7 @@ def _bare_parts() -> "list[Any]":
     """What is absent has an empty array, of the type that a compiler expects there."""
     parts: list[Any] = [slots(0)] * step.PART_COUNT
     parts[step.CORE], parts[step.JUDGE] = slots(core.CORE_SLOTS), slots(judge.JUDGE_SLOTS)
-    for at in range(judge.JUDGE_SLOTS):
+    for at in range(judge.ENDED_US):
         parts[step.JUDGE][at] = -1
     parts[step.JUDGE][judge.ENDED_US] = -gait.LONG_AGO_US & CLOCK_MASK
     for at in step.IMU_GAIT, step.FOOT_GAIT, step.STRAIN_GAIT:
@@ -69,15 +66,11 @@ class Assembly(State):
             raise ProfileError("a section of the profile is malformed (%r): fit it again" % error)
         self._parts = bundle(self._arrays)
 
-    def _build(self, profile: "Section", ankle_driven: bool) -> None:
+    def _build(self, profile: Section, ankle_driven: bool) -> None:
         cells = self._sections["phases"]
-        for cell, name in enumerate(("heel", "toe")):
+        for slot, name in (core.HEEL, "heel"), (core.TOE, "toe"):
             per_n = cells.get(name + "_sensitivity_per_n", PAPER_SENSITIVITY_PER_N) * foot.VALUE_ONE
-            self._scales[name + "_n"] = (
-                core.HEEL + cell,
-                cells.get(name + "_threshold_n", PAPER_THRESHOLD_N),
-                per_n,
-            )
+            self._scales[name + "_n"] = slot, cells.get(name + "_threshold_n", PAPER_THRESHOLD_N), per_n
         if "slope" in profile or "terrain" in profile or "ankle" in profile or "knee" in profile:
             from surefoot._methods import add_fitted
 

@@ -5,11 +5,7 @@ from array import array
 from surefoot._kernel import history as kernel
 from surefoot._kernel.words import slots
 from surefoot._sample import CLOCK_MASK, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
+from surefoot._types import Any, Sequence
 
 SLOT_US = const(7500)  # readings are kept one by one up to 133 Hz, and averaged above that
 FLAWS = ("", "clipped", "zero_moved", "gap", "mounting", "sensor_fault")  # by the kernel's numbers
@@ -59,7 +55,7 @@ class History:
         kernel.extremes(self.ring, self.values, channel, found)
         return found
 
-    def slices(self, column: "Any", first: int, last: int) -> "tuple[Any, ...]":
+    def slices(self, column: Any, first: int, last: int) -> "tuple[Any, ...]":
         """Rows `first` to `last` of an array with one entry for each row, in one piece or two."""
         return (column[first : last + 1],) if first <= last else (column[first:], column[: last + 1])
 

@@ -3,11 +3,8 @@
 from surefoot._estimate import Estimate
 from surefoot._kernel import gait
 from surefoot._results import PHASES
-from surefoot._sample import IMU, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+from surefoot._sample import IMU
+from surefoot._types import Sequence
 
 
 class Marks:

@@ -3,18 +3,15 @@
 from surefoot._kernel import core, step
 from surefoot._profile import unknown_method
 from surefoot._sample import const
+from surefoot._types import Any, Section
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from surefoot._ground.cycle import CycleModel
     from surefoot._sensors.strain import Strain
 
-    Section = dict[str, Any]
 
-
-def add_fitted(into: "Any", profile: "Section", ankle_driven: bool) -> None:
+def add_fitted(into: Any, profile: Section, ankle_driven: bool) -> None:
     """To an Assembly."""
     slope, analysis = profile.get("slope", {}), into._analysis
     if "strain" in slope:
@@ -51,7 +48,7 @@ def add_fitted(into: "Any", profile: "Section", ankle_driven: bool) -> None:
             into._network = BrakeNetwork(profile["knee"]["network"])
 
 
-def terrain_methods(section: "Section") -> "tuple[Any, Any]":
+def terrain_methods(section: Section) -> "tuple[Any, Any]":
     """The functions that describe a swing and that vote on it."""
     features, classifier = section["features"], section["classifier"]
     if features == "tracked":
@@ -75,7 +72,7 @@ def terrain_methods(section: "Section") -> "tuple[Any, Any]":
     return describe, vote
 
 
-def make_strain_model(section: "Section", strain: "Strain") -> "CycleModel":
+def make_strain_model(section: Section, strain: "Strain") -> "CycleModel":
     if section["method"] == "default":
         from surefoot._ground.shape import StrainShape
 

@@ -4,11 +4,7 @@ import json
 from binascii import crc32
 
 from surefoot._profile import FORMAT, VERSION, ProfileError
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
+from surefoot._types import Any
 
 _CHECKSUM_KEY = '"checksum":'
 
@@ -18,8 +14,7 @@ def checksum(text: str) -> str:
 
     It covers the text, not the numbers, because a board's 32-bit floats would print differently.
     """
-    crc = 0
-    start = 0
+    crc = start = 0
     found = False
     while start < len(text):
         end = text.find("\n", start)

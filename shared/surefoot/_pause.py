@@ -1,10 +1,6 @@
 """How the work on a stride is cut into pieces, on a board that cannot interrupt it."""
 
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from surefoot._types import Callable
 
 URGENT: "list[Callable[[], object]]" = []  # the firmware puts its tick here
 

@@ -5,19 +5,11 @@ from surefoot._faults import STRAIN_FROZEN
 from surefoot._ground.verdict import STAIRS
 from surefoot._kernel import core, gait, knee, step
 from surefoot._kernel.snapshot import SNAPSHOT_SLOTS, take_snapshot
-from surefoot._kernel.words import slots
+from surefoot._kernel.words import ptr32, slots
 from surefoot._marks import Marks
-from surefoot._results import EVENTS, Event
-from surefoot._sample import CLOCK_MASK, IMU, STRAIN, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
-
-    from surefoot._kernel.words import ptr32
-    from surefoot._results import Stride
-    from surefoot._sample import Sample
+from surefoot._results import EVENTS, Event, Stride
+from surefoot._sample import CLOCK_MASK, IMU, STRAIN, Sample, const
+from surefoot._types import Any, Sequence
 
 _STALE_US = const(10_000_000)  # this long after the last stride, slope and terrain are no longer known
 
@@ -40,9 +32,11 @@ class Pipeline(Assembly):
         self._under_way = Marks(-1)
         self._blocks: Sequence[int] = ()  # the notice of those that wait to be looked at
 
-    def update(self, sample: "Sample") -> "Stride | None":
+    def update(self, sample: Sample) -> "Stride | None":
         """Returns each stride once it is complete, which is soon after the toe-off that ends it."""
-        self._fill_in(sample)
+        from surefoot._readings import fill_in  # which the firmware never needs
+
+        fill_in(self, sample)
         step.step(self._parts)
         if self.events:
             self.events = []
@@ -61,11 +55,6 @@ class Pipeline(Assembly):
         self._analysis.stop_waiting()
         return [stride for stride in [self._work() for _ in range(len(self._analysis.strides))] if stride]
 
-    def _fill_in(self, sample: "Sample") -> None:
-        from surefoot._readings import fill_in
-
-        fill_in(self, sample)
-
     def _catch_up(self) -> "Stride | None":
         self._take_notices(self._core[core.NOW_US])
         if self._network is not None:
@@ -78,7 +67,7 @@ class Pipeline(Assembly):
         take_snapshot(self._parts, self._snapshot, 0)
         self._show(self._snapshot)
 
-    def _show(self, values: "ptr32", at: int = 0) -> None:
+    def _show(self, values: ptr32, at: int = 0) -> None:
         Assembly._show(self, values, at)
         if self._filter is not None and self.angle_deg is not None:
             sound = not (self._core[core.FAULTS] | self._core[core.UNSOUND]) & IMU
@@ -87,23 +76,17 @@ class Pipeline(Assembly):
     def _take_notices(self, now_us: int) -> None:
         """Those up to this time. It is quick, and may break in on `_work`."""
         self._now_us = now_us
-        while self._core[core.READ] != self._core[core.WRITTEN]:
-            if 0 < (self._word(1) - now_us) & CLOCK_MASK < _STALE_US:  # the kernel has broken in meanwhile
+        ring, at = self._core, self._core[core.READ]
+        while at != ring[core.WRITTEN]:
+            notice = [0] * (3 + ring[core.NOTICES + (at + 2 & core.RING_MASK)])
+            for index in range(len(notice)):
+                notice[index] = ring[core.NOTICES + (at + index & core.RING_MASK)]
+            if 0 < notice[1] - now_us & CLOCK_MASK < _STALE_US:  # the kernel has broken in meanwhile
                 break
-            self._take_notice(self._word(0), self._word(1), self._pop_notice())
+            ring[core.READ] = at = at + len(notice) & core.RING_MASK
+            self._take_notice(notice[0], notice[1], notice[3:])
         if self._network is not None and self._knee is not None:
             self._network.advise(self._arrays, self._knee)
-
-    def _word(self, index: int) -> int:
-        """Of the oldest notice."""
-        return self._core[core.NOTICES + ((self._core[core.READ] + index) & core.RING_MASK)]  # type: ignore[no-any-return]
-
-    def _pop_notice(self) -> "list[int]":
-        notice = [0] * self._word(2)
-        for at in range(len(notice)):
-            notice[at] = self._word(3 + at)
-        self._core[core.READ] = (self._core[core.READ] + 3 + len(notice)) & core.RING_MASK
-        return notice
 
     def _take_notice(self, kind: int, time_us: int, notice: "list[int]") -> None:
         if kind == core.ON_EVENT:
@@ -173,14 +156,12 @@ class Pipeline(Assembly):
         self._tell_the_kernel()
         return stride
 
-    def _conclude(self, stride: "Stride") -> "Stride":
+    def _conclude(self, stride: Stride) -> Stride:
         self.slope_deg, self.terrain = stride.slope_smooth_deg, stride.terrain
         self._stride_at_us = self._now_us
         if self._ankle is not None:
-            slope_deg = stride.slope_deg if stride.slope_trusted else None
-            stride.ankle_deg = self._ankle.stride(
-                None if slope_deg is None else slope_deg - self._ankle.stance_deg()
-            )
+            slope_deg, held_deg = stride.slope_deg if stride.slope_trusted else None, self._ankle.stance_deg()
+            stride.ankle_deg = self._ankle.stride(None if slope_deg is None else slope_deg - held_deg)
         return stride
 
     def _tell_the_kernel(self) -> None:

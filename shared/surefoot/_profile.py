@@ -1,11 +1,5 @@
 """The profile file: everything fitted to one wearer, as checksummed JSON."""
 
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    pass
-
 FORMAT = "surefoot-profile"
 VERSION = 2  # version 1 lacks only sections and settings that are optional
 

@@ -1,17 +1,13 @@
 """A sample's floats into the kernel's slots. The firmware needs none of this: its chips give counts."""
 
+from surefoot._assembly import Assembly
 from surefoot._kernel import core
 from surefoot._kernel.fixed import LARGEST
 from surefoot._kernel.history import PER_DPS, PER_MPS2
-from surefoot._sample import FOOT, IMU, KNEE_LOAD, MAX_DT_US, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._assembly import Assembly
-    from surefoot._sample import Sample
+from surefoot._sample import FOOT, IMU, KNEE_LOAD, MAX_DT_US, Sample
 
 
-def fill_in(into: "Assembly", sample: "Sample") -> None:
+def fill_in(into: Assembly, sample: Sample) -> None:
     values, has = into._core, 0
     values[core.DT_US] = int(sample.dt_us) if 0 <= sample.dt_us <= MAX_DT_US else MAX_DT_US
     values[core.FAULTS], values[core.CLIPPED] = sample.faults, sample.clipped

@@ -2,19 +2,8 @@
 
 # In the order of the kernel's numbers.
 EVENTS = ("", "toe_off", "midswing", "heel_strike", "standing")
-PHASES = (
-    None,
-    "standing",
-    "loading_response",
-    "midstance",
-    "preswing",
-    "initial_swing",
-    "terminal_swing",
-    "initial_contact",
-    "terminal_stance",
-    "swing",
-    "unloaded",
-)
+PHASES = (None, "standing", "loading_response", "midstance", "preswing", "initial_swing", "terminal_swing",
+          "initial_contact", "terminal_stance", "swing", "unloaded")  # fmt: skip
 KNEE_STATES = ("stance_flexion", "stance_extension", "preswing", "swing_flexion", "swing_extension")
 
 

@@ -1,13 +1,9 @@
 """What the sensors read at one instant."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import TypeVar
-
-    Constant = TypeVar("Constant")
+from surefoot._types import Same
 
 
-def const(value: "Constant") -> "Constant":
+def const(value: Same) -> Same:
     """`flash` knows this name, and writes the value in wherever it is used."""
     return value
 
@@ -28,6 +24,7 @@ CHANNELS = (
 # Longer pauses count as this long, so that sums of intervals stay small integers on a 32-bit board.
 MAX_DT_US = const(60_000_000)
 CLOCK_MASK = const(0x1FFFFFFF)  # the pipeline's own clock wraps, for the same reason
+_ABSENT: "float | None" = None
 
 
 class Sample:
@@ -41,20 +38,10 @@ class Sample:
         self.dt_us = dt_us
         self.faults = 0  # sensors known to be faulty now
         self.clipped = 0  # sensors whose reading here is at the end of its range
-        self.strain: float | None = None
-        self.acc_x_mps2: float | None = None
-        self.acc_y_mps2: float | None = None
-        self.acc_z_mps2: float | None = None
-        self.gyro_x_dps: float | None = None
-        self.gyro_y_dps: float | None = None
-        self.gyro_z_dps: float | None = None
-        self.heel_n: float | None = None
-        self.toe_n: float | None = None
-        self.force_n: float | None = None
-        self.moment_nm: float | None = None
-        self.front_n: float | None = None
-        self.back_n: float | None = None
-        self.knee_deg: float | None = None
+        self.strain = self.heel_n = self.toe_n = self.knee_deg = _ABSENT
+        self.acc_x_mps2 = self.acc_y_mps2 = self.acc_z_mps2 = _ABSENT
+        self.gyro_x_dps = self.gyro_y_dps = self.gyro_z_dps = _ABSENT
+        self.force_n = self.moment_nm = self.front_n = self.back_n = _ABSENT
         for name, value in channels.items():
             if name not in CHANNELS:
                 raise TypeError("no channel is called %s; the channels are %s" % (name, ", ".join(CHANNELS)))

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from surefoot._history import History
     from surefoot._marks import Marks
-    from surefoot._vectors import Vector
+    from surefoot._types import Vector
 
 # A stance is read at six knots, from when the foot is flat until the heel has begun to rise.
 KNOTS = const(6)

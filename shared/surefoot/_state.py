@@ -7,12 +7,8 @@ from surefoot._kernel.ankle import PER_DEG
 from surefoot._kernel.history import PER_DPS
 from surefoot._kernel.judge import WHOLE_CYCLE
 from surefoot._kernel.knee import FULL
+from surefoot._kernel.words import ptr32
 from surefoot._results import KNEE_STATES, PHASES
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._kernel.words import ptr32
 
 
 class State:
@@ -31,7 +27,7 @@ class State:
         self.brake: float | None = None
         self._angle_offset_deg = 0.0
 
-    def _show(self, values: "ptr32", at: int = 0) -> None:
+    def _show(self, values: ptr32, at: int = 0) -> None:
         """Takes on the snapshot that begins at `values[at]`."""
         self.phase = PHASES[values[at + snapshot.PHASE]]
         share = values[at + snapshot.CYCLE_SHARE]

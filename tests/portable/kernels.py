@@ -6,6 +6,7 @@ from surefoot._kernel.imu_phases import follow_imu
 from surefoot._kernel.paper_phases import follow_paper
 from surefoot._kernel.words import slots
 from surefoot._marks import Marks
+from surefoot._readings import fill_in
 from surefoot._results import EVENTS, PHASES
 from surefoot._sample import CLOCK_MASK, IMU
 
@@ -50,7 +51,7 @@ class FootMachine(Machine):
     def update(self, dt_us, heel_n, toe_n):
         from surefoot._kernel import foot
 
-        self._pipeline._fill_in(Sample(dt_us, heel_n=heel_n, toe_n=toe_n))
+        fill_in(self._pipeline, Sample(dt_us, heel_n=heel_n, toe_n=toe_n))
         shared = self._pipeline._core
         shared[core.NOW_US] += dt_us
         foot.follow_foot(self.slots, shared)
@@ -90,7 +91,7 @@ class Angle:
             az + noise,
         )
         sample.gyro_x_dps, sample.gyro_y_dps, sample.gyro_z_dps = gx + noise, gy + noise, gz + noise
-        pipeline._fill_in(sample)
+        fill_in(pipeline, sample)
         step.step(pipeline._parts)
         pipeline._refresh()
         self.angle_deg, self.trusted = pipeline.angle_deg, pipeline.angle_trusted

@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from surefoot._known import slopes_of
+from surefoot_device._known import slopes_of
 
 
 def check_known_strides(profile):

@@ -11,7 +11,7 @@ import argparse
 import re
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -32,7 +32,7 @@ Rule = Callable[[int, int, int], bool]  # is this step, from a state under condi
 class Machine:
     name: str
     states: tuple[str, ...]
-    table: tuple[tuple[int, int, int, int], ...]
+    table: Sequence[Sequence[int]]
     conditions: tuple[str, ...]
     rules: dict[str, Rule]
 

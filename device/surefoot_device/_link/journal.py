@@ -9,7 +9,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot._kernel.step import Parts
+    from surefoot._kernel.words import Parts
 
 # A row. Each sensor's counts follow in order, and an IMU's six come last. Then comes any snapshot.
 _TIME_US = const(0)

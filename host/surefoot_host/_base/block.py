@@ -2,11 +2,11 @@
 
 from surefoot._kernel import core, step
 from surefoot._kernel.snapshot import SNAPSHOT_SLOTS, take_snapshot
-from surefoot._kernel.words import ptr32
+from surefoot._kernel.words import Parts, ptr32
 
 
 def run_block(
-    parts: "step.Parts", readings: ptr32, row: int, end: int, snapshots: ptr32, with_snapshots: int
+    parts: Parts, readings: ptr32, row: int, end: int, snapshots: ptr32, with_snapshots: int
 ) -> int:
     """Goes on until there is a notice, or up to `end`. Returns the next row."""
     shared = parts[step.CORE]

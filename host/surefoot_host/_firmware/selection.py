@@ -15,7 +15,7 @@ _POINTS, _ULAB = "surefoot._ground.points", "surefoot._ground.points_ulab"
 
 def needed_modules(facts: Facts, wiring: dict[str, Any], profile: Profile) -> dict[str, Path]:
     """All that the firmware can import, less what the tables below rule out."""
-    roots = ["surefoot_device", *(["surefoot._known"] if "slope" in profile else [])]
+    roots = ["surefoot_device", *(["surefoot_device._known"] if "slope" in profile else [])]
     return _reached(roots, _used(facts, wiring, profile))
 
 

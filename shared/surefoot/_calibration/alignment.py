@@ -1,23 +1,16 @@
 """Looks at the IMU's last few seconds now and then, for its mounting and its gyro's offset and scale."""
 
-from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2
+from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2, Calibration
 from surefoot._calibration.mounting import WINDOWS_TO_TURN, Mounting
-from surefoot._calibration.window import Window
+from surefoot._calibration.window import LEAST_BLOCKS, Window
 from surefoot._faults import GYRO_OFFSET, GYRO_SCALE, MOUNTING
+from surefoot._history import History
 from surefoot._kernel import health, imu, tracker
 from surefoot._kernel.history import ASKEW, FAULTY
+from surefoot._kernel.words import ptr16, ptr32
 from surefoot._sample import const
+from surefoot._types import Section, Sequence, Vector
 from surefoot._vectors import ZERO, cross, dot, mix, plus
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
-
-    from surefoot._calibration.calibration import Calibration
-    from surefoot._history import History
-    from surefoot._kernel.words import ptr16, ptr32
-    from surefoot._vectors import Vector
 
 _SOON = const(6)  # blocks from one window to the next, unless the wearer walks and all is well
 _WINDOWS_TO_PROVE = const(3)
@@ -33,9 +26,7 @@ _WINDOWS_AT_REST = const(10)
 class Alignment:
     """`faults` names what it finds wrong now."""
 
-    def __init__(
-        self, calibration: "Calibration", section: "dict[str, Any]", history: "History", checks: "ptr32"
-    ) -> None:
+    def __init__(self, calibration: Calibration, section: Section, history: History, checks: ptr32) -> None:
         self.mounting = Mounting(calibration, section)
         self.faults: list[str] = []
         self.rest_dps: Vector | None = None  # what the gyro last read at rest, in its own axes
@@ -46,12 +37,12 @@ class Alignment:
         calibration.tracker[tracker.UNPROVEN] = 0 if self.mounting.fitted else 1
         calibration.imu[imu.BLOCKS_TO_NOTICE] = imu.FEWEST_BLOCKS
 
-    def look(self, blocks: "ptr16", notice: "Sequence[int]") -> None:
+    def look(self, blocks: ptr16, notice: "Sequence[int]") -> None:
         newest, count, block_us = notice
         calibration, mounting = self._calibration, self.mounting
         window = Window(blocks, newest, count, block_us / 1e6, calibration.started_dps)
         if window.shaken:
-            self._compare_scales(window)
+            self._compare_scales(window, count > LEAST_BLOCKS)
         turns = calibration.turns
         borne_out = mounting.learn(window, self._scale_doubts > 0)
         restarted = calibration.turns != turns
@@ -85,7 +76,7 @@ class Alignment:
         if suspect or flaw:  # what has just been noticed was so for a while
             self._history.spoil_all(FAULTY if suspect or self._drifting else ASKEW)
 
-    def _compare_scales(self, window: Window) -> None:
+    def _compare_scales(self, window: Window, holds_a_stride: bool) -> None:
         """Turned by the gyro, the accelerometer's readings must average to gravity.
 
         If the gyro reads too little, the pull of the swing is left over; if too much, gravity is smeared
@@ -95,7 +86,8 @@ class Alignment:
         mean_mps2, quiet_mps2, share = window.mean_mps2, window.quiet_mps2, window.acc_share
         if abs(quiet_mps2 - G_MPS2) > 2 * GRAVITY_SLACK_MPS2:
             return
-        narrow, wide = window.sweep_deg < 58, window.sweep_deg > 85  # than any walk's
+        # Than any walk's. A part of a stride, as on the first stair, may sweep less and leave some pull too.
+        narrow, wide = window.sweep_deg < (58 if holds_a_stride else 30), window.sweep_deg > 85
         too_little = narrow and share > 0.7 and mean_mps2 > max(10.15, quiet_mps2 + 0.15)
         lacking_mps2 = min(G_MPS2, quiet_mps2) - mean_mps2
         # A brisk walk shakes the accelerometer so much that its share looks usual.

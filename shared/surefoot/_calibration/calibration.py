@@ -14,7 +14,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from surefoot._vectors import Frame, Vector
+    from surefoot._types import Frame, Vector
 
 G_MPS2 = 9.81
 GRAVITY_SLACK_MPS2 = tracker.GRAVITY_SLACK / 256  # an accelerometer that is further out is uncalibrated

@@ -8,7 +8,7 @@ from surefoot._vectors import ZERO, cross, dot, length, plus, rate
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from surefoot._stances import Stance
-    from surefoot._vectors import Vector
+    from surefoot._types import Vector
 
 USUAL_M = (0.0, 0.18, 0.0)  # ahead of the ankle, above it and beside it, as the foot comes flat
 # How firmly each is believed, against the variance of a stance's rates in (rad/s)2. The belief never fades,

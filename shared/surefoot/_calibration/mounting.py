@@ -5,18 +5,11 @@ It starts from the profile's rotation, or from none, and turns only when the wal
 
 from math import radians, tan
 
-from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2
+from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2, Calibration
+from surefoot._calibration.window import Window
 from surefoot._sample import const
+from surefoot._types import Frame, Iterator, Section, Vector
 from surefoot._vectors import UPRIGHT, ZERO, cross, dot, mix, plus, unit
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from typing import Any
-
-    from surefoot._calibration.calibration import Calibration
-    from surefoot._calibration.window import Window
-    from surefoot._vectors import Frame, Vector
 
 MIDSTANCE_LEAN_DEG = 7  # how much further forward than in standing a shank leans then
 ROLLING_DPS = 15  # a foot is quieter than this in stance, and a shank is not
@@ -39,9 +32,8 @@ _MOST_CREDIT = const(9)
 class Mounting:
     """Turns the calibration when the walk calls for it. Until then, its axes are `doubted`."""
 
-    def __init__(self, calibration: "Calibration", section: "dict[str, Any]") -> None:
-        self._calibration = calibration
-        self.doubted = False
+    def __init__(self, calibration: Calibration, section: Section) -> None:
+        self._calibration, self.doubted = calibration, False
         self.moved = False  # since the profile was fitted
         self.fitted = "rotation" in section
         self._square = "lean" in section and not self.fitted  # as a fit to several people turns each
@@ -55,7 +47,7 @@ class Mounting:
     def puzzled(self) -> bool:
         return bool(self.doubted or self._odd.count)
 
-    def learn(self, window: "Window", off_scale: bool) -> bool:
+    def learn(self, window: Window, off_scale: bool) -> bool:
         """Takes a window of readings that are turned as they are now. True for a walk that bears that out."""
         up = window.up
         if self._odd.count and (window.calm if self._odd.count > 1 else not window.walking()):
@@ -95,7 +87,7 @@ class Mounting:
             self._turn(self._odd.frame(), window, known)
         return False
 
-    def _turn(self, seen: "Frame", window: "Window", known: bool) -> None:
+    def _turn(self, seen: Frame, window: Window, known: bool) -> None:
         """Makes the walk look as it used to, or else as it does on an upright sensor."""
         seen = [mix(row, self._calibration.rotation) for row in seen]
         calibrated = abs(window.quiet_mps2 - G_MPS2) < GRAVITY_SLACK_MPS2
@@ -122,15 +114,15 @@ class _Mean:
         self._up: Vector = ZERO
         self._right: Vector = ZERO
 
-    def add(self, frame: "Frame") -> None:
+    def add(self, frame: Frame) -> None:
         self.count += 1
         self._up, self._right = plus(self._up, 1, frame[1]), plus(self._right, 1, frame[2])
 
-    def frame(self) -> "Frame":
+    def frame(self) -> Frame:
         return frame_keeping_up(self._up, self._right)
 
 
-def frame_keeping_up(up: "Vector", right: "Vector") -> "Frame":
+def frame_keeping_up(up: Vector, right: Vector) -> Frame:
     up = unit(up)
     forward = unit(cross(up, right))
     return forward, up, cross(forward, up)
@@ -142,11 +134,11 @@ def squares() -> "Iterator[Frame]":
     return ((cross(up, right), up, right) for up in axes for right in axes if not dot(up, right))
 
 
-def nearest_square(frame: "Frame") -> "Frame":
+def nearest_square(frame: Frame) -> Frame:
     return max(squares(), key=lambda square: sum([dot(square[row], frame[row]) for row in range(3)]))
 
 
-def _within(seen: "Frame", expected: "Frame", cosines: "Vector") -> bool:
+def _within(seen: Frame, expected: Frame, cosines: Vector) -> bool:
     return dot(seen[1], expected[1]) > cosines[0] and dot(seen[2], expected[2]) > cosines[1]
 
 

@@ -6,29 +6,12 @@ from math import atan2, cos, sin, sqrt
 from surefoot._kernel import window
 from surefoot._kernel.fixed import QUARTER_TURN
 from surefoot._kernel.history import PER_DPS, PER_MPS2
-from surefoot._kernel.window import (
-    ABOVE,
-    ACC,
-    AHEAD,
-    ANGLES,
-    GYRO,
-    ONES,
-    QUIET,
-    RATES,
-    ROW,
-    SPARE,
-    STEPS,
-    TAPER,
-)
-from surefoot._kernel.words import clamp, slots
+from surefoot._kernel.window import ABOVE, ACC, AHEAD, ANGLES, GYRO, ONES, QUIET, RATES, ROW, SPARE, TAPER
+from surefoot._kernel.words import clamp, ptr16, slots
 from surefoot._pause import pause
 from surefoot._sample import const
+from surefoot._types import Vector
 from surefoot._vectors import ZERO, cross, length, plus, unit
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._kernel.words import ptr16
-    from surefoot._vectors import Vector
 
 LEAST_BLOCKS = const(16)
 _STILL_BLOCKS = const(9)
@@ -46,19 +29,17 @@ class Window:
     calm = False  # and then `up` is known
     still = False  # just now, and then `rate_dps` is how far the gyro's offset is out
     shaken = False  # over the whole time, and then all that follows is known
-    up: "Vector" = (0.0, 1.0, 0.0)  # gravity in the quiet moments
+    up: Vector = (0.0, 1.0, 0.0)  # gravity in the quiet moments
     quiet_mps2 = 0.0  # and its size
-    rate_dps: "Vector" = ZERO  # the mean
-    right: "Vector" = (0.0, 0.0, 1.0)  # the level axis that the leg swings forward about
+    rate_dps: Vector = ZERO  # the mean
+    right: Vector = (0.0, 0.0, 1.0)  # the level axis that the leg swings forward about
     clarity = 0.0  # how surely this is walking in that direction: about 1 for most people
     sweep_deg = 0.0
     rolling_dps = 0.0  # in the quiet moments: a shank rolls over the ankle, and a foot lies flat
     mean_mps2 = 0.0  # of the acceleration, in axes that the gyro holds still
     acc_share = 0.0  # the accelerometer's variance over the gyro's: about 0.4 in level walking
 
-    def __init__(
-        self, blocks: "ptr16", newest: int, count: int, block_s: float, offset_dps: "Vector"
-    ) -> None:
+    def __init__(self, blocks: ptr16, newest: int, count: int, block_s: float, offset_dps: Vector) -> None:
         """`blocks` is a ring like the kernel's."""
         self._rows = rows = _KEPT_ROWS or slots(window.WINDOW_SLOTS)
         for axis in range(3):
@@ -142,9 +123,9 @@ class Window:
         pause()
         window.integrate(rows, AHEAD, AHEAD)
         # Take out the steady gain that would best leave the quiet moments all at one speed.
-        window.multiply(rows, STEPS, QUIET)
+        window.multiply(rows, window.STEPS, QUIET)
         gain = (self._mean(AHEAD, SPARE) - self._mean(AHEAD, QUIET)) / max(
-            1, self._mean(STEPS, SPARE) - self._mean(STEPS, QUIET)
+            1, self._mean(window.STEPS, SPARE) - self._mean(window.STEPS, QUIET)
         )
         self._along(AHEAD, AHEAD, (1, -gain, 0), 1 / 8)
         # Two more signs help where the travel is short: a knee bends one way, and a shank's swing is quick.
@@ -157,7 +138,7 @@ class Window:
         if self.clarity < 0:
             self.clarity, self.right = -self.clarity, plus(ZERO, -1, self.right)
 
-    def _along(self, target: int, first: int, axis: "Vector", scale: float) -> None:
+    def _along(self, target: int, first: int, axis: Vector, scale: float) -> None:
         for term in range(3):
             self._rows[window.TERMS + term] = clamp(round(32768 * scale * axis[term]), 8191)
         window.combine(self._rows, target, first)
@@ -168,7 +149,7 @@ class Window:
     def _mean(self, row: int, weights: int) -> float:
         return self._dot(row, weights) / (self._rows[window.TOTAL] or 1)
 
-    def _means(self, first: int, weights: int, per_unit: int) -> "Vector":
+    def _means(self, first: int, weights: int, per_unit: int) -> Vector:
         return [self._mean(first + axis * ROW, weights) / per_unit for axis in range(3)]
 
     def _variance(self, row: int) -> float:

@@ -4,17 +4,13 @@ from surefoot._kernel import ankle
 from surefoot._kernel.ankle import PER_DEG
 from surefoot._kernel.fixed import as_factor
 from surefoot._kernel.machines import ankle_table, joint_slots
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
+from surefoot._types import Section
 
 
 class Ankle:
     """Its angle is dorsiflexion from neutral, 90 deg - beta, so the paper's beta - e is the angle + e."""
 
-    def __init__(self, section: "dict[str, Any]") -> None:
+    def __init__(self, section: Section) -> None:
         self._gain: float = section["gain"]
         self._noise_deg: float = section["noise_deg"]
         self._dead_band_deg: float = section["dead_band_deg"]

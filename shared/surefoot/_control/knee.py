@@ -5,10 +5,7 @@ from surefoot._kernel.knee import FULL, SILENT_US
 from surefoot._kernel.machines import FAULT, PUSH_OFF, UNLOADED, joint_slots, knee_table
 from surefoot._kernel.words import slots
 from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
+from surefoot._types import Any, Section
 
 _SMALLEST_SWING_DEG = const(25)  # a shuffle says nothing about the constants
 _LANDING_DEG = const(3)  # where the extension should end
@@ -19,7 +16,7 @@ _LIMITS = ("lowest_n", "unloaded_n", "contact_n", "release_n", "full_n", "highes
 class Knee:
     """`scales` has the slot of each channel that it reads, its zero, and the kernel's counts for one unit."""
 
-    def __init__(self, parts: "list[Any]", section: "dict[str, Any]") -> None:
+    def __init__(self, parts: "list[Any]", section: Section) -> None:
         parts[step.KNEE] = self.slots = values = joint_slots(knee_table())
         self._peak_deg, self._stop_deg = section["peak_deg"], section["stop_deg"]
         self._adapt_factor: float = section["adapt_factor"]
@@ -47,7 +44,7 @@ class Knee:
             parts[step.CORE][core.PARTS] |= core.HAS_LOAD_CELLS
             self._set_up_cells(section)
 
-    def _set_up_cells(self, section: "dict[str, Any]") -> None:
+    def _set_up_cells(self, section: Section) -> None:
         cells, paired = self.support, section["source"] == "cells"
         self.per_n = per_n = _PER_FULL_LOAD / abs(section["full_n"])
         self.per_moment = per_n if paired else _PER_FULL_LOAD / (abs(section["toe_moment"]) or 1)

@@ -2,8 +2,10 @@
 
 from surefoot._estimate import Estimate
 from surefoot._ground.verdict import STAIRS, UNKNOWN, Verdict
-from surefoot._history import FLAWS
+from surefoot._history import FLAWS, History
 from surefoot._kernel.history import CLIPPED
+from surefoot._marks import Marks
+from surefoot._results import Stride
 from surefoot._sample import CLOCK_MASK, IMU, const
 
 TYPE_CHECKING = const(False)
@@ -11,9 +13,6 @@ if TYPE_CHECKING:
     from surefoot._ground.cycle import CycleModel
     from surefoot._ground.geometry import Geometry
     from surefoot._ground.terrain import Classifier
-    from surefoot._history import History
-    from surefoot._marks import Marks
-    from surefoot._results import Stride
     from surefoot._sensors.imu import Imu
 
 _STANCE_US = const(700_000)  # how much of a standing geometry reads
@@ -34,12 +33,12 @@ class Analysis:
         self.underfoot: str | None = None  # the latest word on the terrain, for the knee
         self._spare_strides = 3  # until the walk is no longer a very short bout
 
-    def add_stride(self, marks: "Marks") -> None:
+    def add_stride(self, marks: Marks) -> None:
         self.stop_waiting()
         self._spare_strides = max(self._spare_strides - 1, 0)
         self.strides.append(marks)
 
-    def add_last(self, marks: "Marks") -> None:
+    def add_last(self, marks: Marks) -> None:
         """In a very short bout, even a stride that was cut short is worth measuring. No fitted model can."""
         if self._spare_strides and not self.models:
             self.add_stride(marks)
@@ -96,8 +95,8 @@ class Analysis:
         return marks, measured, fitted
 
     def decide(
-        self, marks: "Marks", measured: "Estimate | None", fitted: "list[Estimate]", now_us: int
-    ) -> "Stride":
+        self, marks: Marks, measured: "Estimate | None", fitted: "list[Estimate]", now_us: int
+    ) -> Stride:
         classifier, verdict = self.classifier, self.verdict
         verdict.knows_stairs = classifier is not None and any(name in classifier.terrains for name in STAIRS)
         stride = verdict.decide(marks, measured, fitted, now_us)
@@ -107,14 +106,14 @@ class Analysis:
         return stride
 
 
-def geometry_flaw(history: "History", marks: "Marks") -> int:
+def geometry_flaw(history: History, marks: Marks) -> int:
     """The worst in the rows that geometry reads."""
     from_us = marks.last_strike_us if marks.last_strike_us >= 0 else marks.lift_us - _STANCE_US
     first, last = history.row_near(from_us), history.row_near(marks.end_us)
     return history.flaw((first + 1) & history.mask, last) if first != last else 0
 
 
-def measure_geometry(geometry: "Geometry", history: "History", marks: "Marks") -> Estimate:
+def measure_geometry(geometry: "Geometry", history: History, marks: Marks) -> Estimate:
     measured, flaw = Estimate(), geometry_flaw(history, marks)
     if flaw <= CLIPPED:
         geometry.measure(history, marks, measured)

@@ -1,19 +1,17 @@
 """What every fitted slope model does: find its own cycle in a stride's history, read it, and doubt it."""
 
-from surefoot._history import FLAWS
+from surefoot._estimate import Estimate
+from surefoot._history import FLAWS, History
 from surefoot._kernel.detector import CHANNEL, FELL_US, FINE, ROSE_US, ROW, SCALE, scan
 from surefoot._kernel.history import CLIPPED, GAP
+from surefoot._kernel.words import ptr32
+from surefoot._marks import Marks
 from surefoot._pause import pause
 from surefoot._sample import CLOCK_MASK, STRAIN, const
+from surefoot._types import Any, Section
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
-    from surefoot._estimate import Estimate
-    from surefoot._history import History
-    from surefoot._kernel.words import ptr32
-    from surefoot._marks import Marks
     from surefoot._sensors.strain import Strain
 
 # These get no number at all.
@@ -28,7 +26,7 @@ _CEILING_ROWS = const(2)  # repeats that make a peak flat; a rounded one can hav
 class Cycle:
     """Rows `first` to `last` of a history. The three times count from that of row `first`."""
 
-    def __init__(self, history: "History", start_us: int, loaded_us: int, end_us: int) -> None:
+    def __init__(self, history: History, start_us: int, loaded_us: int, end_us: int) -> None:
         self.history = history
         self.first = history.row_near(start_us)
         last = history.row_near(end_us)
@@ -45,9 +43,8 @@ class CycleModel:
 
     adds_ankle = False  # set where a driven ankle takes its own angle off what the sensor feels
 
-    def __init__(self, section: "dict[str, Any]", history: "History", sensor: int) -> None:
-        self.sensor = sensor
-        self.history = history
+    def __init__(self, section: Section, history: History, sensor: int) -> None:
+        self.sensor, self.history = sensor, history
         self._shortest_us, self._longest_us = (int(limit_s * 1e6) for limit_s in section["stride_s"])
         self._rmse_deg: float = section.get("rmse_deg", 1.0)
         self._useless = section.get("useless", False)
@@ -55,7 +52,7 @@ class CycleModel:
         self._sought: Marks | None = None
         self.lasted_us = 0  # its last cycle
 
-    def has_found_cycle(self, marks: "Marks") -> bool:
+    def has_found_cycle(self, marks: Marks) -> bool:
         """Looks for its own landmarks in the stride. False while the last of them may be yet to come."""
         history = self.history
         if marks is not self._sought:
@@ -78,7 +75,7 @@ class CycleModel:
             pause()
         return marks.overdue or not self._searching
 
-    def measure(self, marks: "Marks", estimate: "Estimate") -> None:
+    def measure(self, marks: Marks, estimate: Estimate) -> None:
         """Fills in `estimate`, once `has_found_cycle`."""
         estimate.error_deg = self._rmse_deg
         history, found = self.history, self._found
@@ -105,7 +102,7 @@ class CycleModel:
         if self.adds_ankle and estimate.slope_deg is not None:
             estimate.slope_deg += marks.ankle_deg
 
-    def _doubt(self, estimate: "Estimate") -> None:
+    def _doubt(self, estimate: Estimate) -> None:
         if estimate.reason:
             return
         if estimate.slope_deg is None:
@@ -119,12 +116,12 @@ class CycleModel:
         """A fresh detector, the channel that it watches, and the factor to its units, with load positive."""
         raise NotImplementedError
 
-    def _read(self, cycle: Cycle, estimate: "Estimate") -> None:
+    def _read(self, cycle: Cycle, estimate: Estimate) -> None:
         raise NotImplementedError
 
 
 class StrainModel(CycleModel):
-    def __init__(self, section: "dict[str, Any]", strain: "Strain") -> None:
+    def __init__(self, section: Section, strain: "Strain") -> None:
         super().__init__(section, strain.history, STRAIN)
         self._strain = strain
         self._ceiling: int | None = None  # the last peak that was flat
@@ -132,7 +129,7 @@ class StrainModel(CycleModel):
     def _detector(self) -> "tuple[ptr32, int, int]":
         return self._strain.detector(), 0, FINE
 
-    def _check_top(self, cycle: Cycle, estimate: "Estimate") -> None:
+    def _check_top(self, cycle: Cycle, estimate: Estimate) -> None:
         """A recording does not say when it clipped, but a flat top does."""
         history = cycle.history
         _, _, peak, count = history.extremes(0, cycle.origin_us, history.times_us[cycle.last])

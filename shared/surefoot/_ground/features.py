@@ -6,16 +6,12 @@ Slopes differ mostly in how the shank itself leans; for them, the sensor's own a
 
 from math import pi
 
-from surefoot._ground.swing import LANDING_TICKS
+from surefoot._ground.swing import LANDING_TICKS, Swing
 from surefoot._kernel.fixed import QUARTER_TURN
 from surefoot._kernel.ticks import TICK_US, add_turned
 from surefoot._kernel.words import slots
 from surefoot._pause import pause
 from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._ground.swing import Swing
 
 # Bounds of the spans, in ticks before the swing began: midstance, heel rise, push-off, lift.
 _LEAD_IN = const((18, 13, 8, 4, 1, 0))
@@ -25,7 +21,7 @@ _CM_PER_TICK2 = (TICK_US / 1e6) ** 2
 _HALF_TURN_PER_DPS = 256 * QUARTER_TURN * (TICK_US // 1000) // 180_000  # in a tick, times 256
 
 
-def describe(swing: "Swing", sensor_axes: bool, angle_rad: "float | None" = None) -> "list[int]":
+def describe(swing: Swing, sensor_axes: bool, angle_rad: "float | None" = None) -> "list[int]":
     """The angle is the newest tick's."""
     out: list[int] = []
     gyro_dps, acc_x, acc_y, begun, ended = swing.gyro_dps, swing.acc_x, swing.acc_y, swing.begun, swing.ended

@@ -7,22 +7,18 @@ leg's own motion, which is enough to change one early answer in ten.
 from math import atan2, cos, pi, sin
 
 from surefoot._ground.features import describe
+from surefoot._ground.swing import Swing
 from surefoot._kernel.ticks import TICK_US
-from surefoot._sample import CLOCK_MASK, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._ground.swing import Swing
+from surefoot._sample import CLOCK_MASK
 
 _GAIN = 0.0378  # for each tick, in each of two low-pass stages of 0.7 s
 
 
 class AveragedUp:
     def __init__(self) -> None:
-        self._until_us = 0
-        self._state = [0.0] * 5
+        self._until_us, self._state = 0, [0.0] * 5
 
-    def describe(self, swing: "Swing", sensor_axes: bool) -> "list[int]":
+    def describe(self, swing: Swing, sensor_axes: bool) -> "list[int]":
         count = len(swing.gyro_dps)
         first = count - ((swing.due_us - self._until_us + (TICK_US >> 1)) & CLOCK_MASK) // TICK_US
         self._until_us = swing.due_us

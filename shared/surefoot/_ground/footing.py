@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from surefoot._history import History
     from surefoot._marks import Marks
     from surefoot._stances import Path
-    from surefoot._vectors import Vector
+    from surefoot._types import Vector
 
 
 def jolt_mps2(history: "History", strike_us: int) -> float:

@@ -5,11 +5,7 @@ For samples s_1..s_N, x = (a_0, a_1..a_n, b_1..b_n), and i counts from 1.
 
 from math import cos, pi, sin
 
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+from surefoot._types import Sequence
 
 
 def coefficient(samples: "Sequence[float]", index: int, harmonics: int) -> float:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from surefoot._estimate import Estimate
     from surefoot._history import History
     from surefoot._marks import Marks
-    from surefoot._vectors import Vector
+    from surefoot._types import Vector
 
 _SHORTEST_M = 0.25
 _RESTLESS_MPS = 0.14  # nothing is learned from an ankle that rests worse than this

@@ -3,14 +3,10 @@
 from math import exp
 
 from surefoot._pause import pause
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
+from surefoot._types import Section
 
 
-def vote(model: "dict[str, Any]", scores: "list[int]") -> "list[float]":
+def vote(model: Section, scores: "list[int]") -> "list[float]":
     """Each terrain's share of the vote."""
     inputs = sums = scores
     for layer in model["layers"]:

@@ -2,15 +2,10 @@
 
 from array import array
 
+from surefoot._ground.cycle import Cycle
 from surefoot._kernel import shape
 from surefoot._kernel.shape import HEAVIEST, PER_COUNT, POINTS, SHAPE_ONE
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from surefoot._ground.cycle import Cycle
+from surefoot._types import Sequence
 
 
 class Points:
@@ -31,7 +26,7 @@ class Points:
         raised = [round(weight / largest * HEAVIEST) + HEAVIEST for weight in weights]
         return array("h", raised), largest * 128 / (HEAVIEST * SHAPE_ONE)
 
-    def resample(self, cycle: "Cycle", channel: int) -> None:
+    def resample(self, cycle: Cycle, channel: int) -> None:
         job, history = self._job, cycle.history
         job[shape.FIRST_ROW], job[shape.LAST_ROW], job[shape.CHANNEL] = cycle.first, cycle.last, channel
         job[shape.ROW_MASK], job[shape.ROW_WIDTH] = history.mask, history.width

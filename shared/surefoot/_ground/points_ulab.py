@@ -5,18 +5,14 @@ from array import array
 from ulab import numpy as np
 
 from surefoot._kernel.shape import POINTS
-from surefoot._sample import CLOCK_MASK, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
+from surefoot._sample import CLOCK_MASK
+from surefoot._types import Any, Sequence
 
 _FLOAT = np.zeros(1).dtype  # ulab has one kind of float, under another name than numpy's
 _CODE = "f" if np.zeros(1).itemsize == 4 else "d"
 
 
-def _rows_us(cycle: "Any") -> "Any":
+def _rows_us(cycle: Any) -> Any:
     """By way of an array, since ulab allocates for each number that is put into one of its own."""
     times_us, mask, origin_us = cycle.history.times_us, cycle.history.mask, cycle.origin_us
     since_us = array(_CODE, range((cycle.last - cycle.first & mask) + 1))
@@ -31,7 +27,7 @@ class Points:
         self._values: Any = None  # the sum of the taps, until it is scaled
 
     @staticmethod
-    def template(values: "Sequence[float]") -> "Any":
+    def template(values: "Sequence[float]") -> Any:
         return np.array(values, dtype=_FLOAT)
 
     @staticmethod
@@ -40,7 +36,7 @@ class Points:
         unit = (max(max(weights), -min(weights)) or 1.0) / 32000
         return array("h", [round(weight / unit) for weight in weights]), unit
 
-    def resample(self, cycle: "Any", channel: int) -> None:
+    def resample(self, cycle: Any, channel: int) -> None:
         """With few new arrays and small ones, since a board that needs ulab has little room for them."""
         history, taps = cycle.history, self._taps
         if cycle.times_us is None:  # made once for all the channels
@@ -54,7 +50,7 @@ class Points:
         for tap in range(1, taps):
             self._values += np.interp(cycle.times_us[1 + tap], cycle.times_us[0], column)
 
-    def _points_us(self, cycle: "Any", share: float) -> "Any":
+    def _points_us(self, cycle: Any, share: float) -> Any:
         """The time that lies this share of the way through each point."""
         places, times_us = [0, self._pivot, POINTS], [cycle.start_us, cycle.loaded_us, cycle.end_us]
         step = 1 if self._pivot else 2
@@ -70,7 +66,7 @@ class Points:
             self._values -= zero * self._taps
         self._values /= unit * self._taps
 
-    def subtract(self, template: "Any") -> float:
+    def subtract(self, template: Any) -> float:
         self._values -= template
         return float(np.dot(self._values, self._values))
 

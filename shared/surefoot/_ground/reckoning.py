@@ -1,18 +1,12 @@
 """The kernel's dead reckoning, in metres and seconds."""
 
+from surefoot._history import History
 from surefoot._kernel import travel
 from surefoot._kernel.history import PER_DPS, PER_MPS2
-from surefoot._kernel.words import slots
+from surefoot._kernel.words import ptr32, slots
 from surefoot._pause import pause
 from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from surefoot._history import History
-    from surefoot._kernel.words import ptr32
-    from surefoot._vectors import Vector
+from surefoot._types import Sequence, Vector
 
 _ROWS_AT_ONCE = const(16)
 _UNIT = 1 / travel.AXIS_ONE
@@ -20,7 +14,7 @@ _METRES = 131072 * 16e-6 * 16e-6 / PER_MPS2
 
 
 def reckon(
-    history: "History", rows: "Sequence[int]", gyro_offset_dps: "Vector", acc_offset_mps2: "Vector"
+    history: History, rows: "Sequence[int]", gyro_offset_dps: Vector, acc_offset_mps2: Vector
 ) -> "list[Sequence[float]]":
     """The sensor's pose at each of these rows, in the axes that it had at the first.
 
@@ -42,7 +36,7 @@ def reckon(
     return poses
 
 
-def _pose(state: "ptr32") -> "list[float]":
+def _pose(state: ptr32) -> "list[float]":
     pose = [16e-6 * state[travel.TICKS]] * 13
     for axis in range(3):
         pose[1 + axis] = _METRES * state[travel.POSITION + axis]

@@ -1,23 +1,19 @@
 """Slope from the shape of a stride, in strain or in the IMU, after Svensson and Holmberg (2010)."""
 
-from surefoot._ground.cycle import CycleModel, StrainModel
-from surefoot._history import is_planar
+from surefoot._estimate import Estimate
+from surefoot._ground.cycle import Cycle, CycleModel, StrainModel
+from surefoot._history import History, is_planar
 from surefoot._kernel.detector import FINE, new_detector
 from surefoot._kernel.history import PER_DPS, PER_LOAD, PER_MPS2
 from surefoot._kernel.shape import POINTS
+from surefoot._kernel.words import ptr32
 from surefoot._pause import pause
 from surefoot._sample import IMU, IMU_CHANNELS, const
+from surefoot._types import Iterable, Section
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import Any
-
-    from surefoot._estimate import Estimate
-    from surefoot._ground.cycle import Cycle
     from surefoot._ground.points import Points
-    from surefoot._history import History
-    from surefoot._kernel.words import ptr32
     from surefoot._sensors.strain import Strain
 
 _MOSTLY = const(0.45)
@@ -50,7 +46,7 @@ class Theta:
     (the modes) are each weighed by their own variance, and all the rest by one.
     """
 
-    def __init__(self, section: "dict[str, Any]", shape: "Points") -> None:
+    def __init__(self, section: Section, shape: "Points") -> None:
         from surefoot._ground import fourier  # here, so that a board can unload it
 
         self._templates = [shape.template(values) for values in section["usual_cycle"]]
@@ -62,13 +58,12 @@ class Theta:
             for channel in range(len(self._templates))
         ]
         self._usual_slope_deg = section["usual_slope_deg"]
-        self._mode_variances = section["mode_variances"]
-        self._rest_variance = section["rest_variance"]
+        self._mode_variances, self._rest_variance = section["mode_variances"], section["rest_variance"]
         self._strange_share = 0.0  # of the last few strides
         self._strangest = section["strangest"]
         self._channel_limits = section["channel_limits"] or [float("inf")] * len(self._templates)
 
-    def apply(self, shapes: "Iterable[Points]", estimate: "Estimate") -> None:
+    def apply(self, shapes: "Iterable[Points]", estimate: Estimate) -> None:
         """Each channel is done with before the next is asked for, so one buffer serves them all."""
         rest = 0.0
         sums = [0.0] * (1 + len(self._mode_variances))
@@ -101,14 +96,14 @@ class StrainShape(StrainModel):
     With no theta in the section, the cycle's `values` are left for fitting to take.
     """
 
-    def __init__(self, section: "dict[str, Any]", strain: "Strain") -> None:
+    def __init__(self, section: Section, strain: "Strain") -> None:
         super().__init__(section, strain)
         self.points = new_points(section["pivot"], 1)
         self._theta = Theta(section, self.points) if "theta" in section else None
         self._swing_first, self._swing_last = section["swing"]
         self._by_peak = section.get("by_peak", True)
 
-    def _read(self, cycle: "Cycle", estimate: "Estimate") -> None:
+    def _read(self, cycle: Cycle, estimate: Estimate) -> None:
         shape = self.points
         self._check_top(cycle, estimate)
         shape.resample(cycle, 0)
@@ -129,7 +124,7 @@ class StrainShape(StrainModel):
 class ImuShape(CycleModel):
     """A cycle starts as the shank begins to swing forward."""
 
-    def __init__(self, section: "dict[str, Any]", history: "History") -> None:
+    def __init__(self, section: Section, history: History) -> None:
         super().__init__(section, history, IMU)
         # Rates may be in degrees a stride, so that pace drops out.
         self._by_duration = section.get("by_duration", False)
@@ -141,7 +136,7 @@ class ImuShape(CycleModel):
         per_dps = FINE * PER_DPS
         return new_detector(0, _STANCE_DPS * per_dps, 0, _SWING_DPS * per_dps, _SWING_US), 5, -FINE
 
-    def _read(self, cycle: "Cycle", estimate: "Estimate") -> None:
+    def _read(self, cycle: Cycle, estimate: Estimate) -> None:
         if not set(self._channels) <= {0, 1, 5} and is_planar(cycle.history, cycle.first, cycle.last):
             estimate.reason = "missing_axes"
         shapes = (self._resampled(cycle, channel) for channel in self._channels)
@@ -150,7 +145,7 @@ class ImuShape(CycleModel):
         else:
             self.values = [shape.values() for shape in shapes]
 
-    def _resampled(self, cycle: "Cycle", channel: int) -> "Points":
+    def _resampled(self, cycle: Cycle, channel: int) -> "Points":
         gyro_unit = _GYRO_UNIT * 1e6 / (cycle.end_us - cycle.start_us) if self._by_duration else _GYRO_UNIT
         self.points.resample(cycle, channel)
         self.points.scale(0, _ACC_UNIT if channel < 3 else gyro_unit)

@@ -6,10 +6,7 @@ from surefoot._kernel.ticks import TICK_US
 from surefoot._kernel.words import slots
 from surefoot._pause import pause
 from surefoot._sample import CLOCK_MASK, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._sensors.imu import Imu
+from surefoot._sensors.imu import Imu
 
 CYCLE_TICKS = const(64)  # a longer cycle has a pause in it
 LANDING_TICKS = const(6)  # how much of the stance the final answer waits for
@@ -21,7 +18,7 @@ _EARLIEST_US = const(50_000)  # a swing may pass _SWING_DPS this long before the
 class Swing:
     """Rates are in deg/s and accelerations in cm/s2, and each list ends with the newest tick."""
 
-    def __init__(self, imu: "Imu", lift_us: int, lead_ticks: int) -> None:
+    def __init__(self, imu: Imu, lift_us: int, lead_ticks: int) -> None:
         self.gyro_dps: list[int] = []
         self.acc_x: list[int] = []
         self.acc_y: list[int] = []
@@ -30,9 +27,7 @@ class Swing:
         self.begun_us = 0
         self.cycle_ticks = CYCLE_TICKS  # since the swing before began
         self.lost = False  # it never began or never ended, or its readings are spoilt
-        self._imu = imu
-        self._lift_us = lift_us
-        self._lead_ticks = lead_ticks
+        self._imu, self._lift_us, self._lead_ticks = imu, lift_us, lead_ticks
         history = imu.history
         row = history.row_near(lift_us - _EARLIEST_US - lead_ticks * TICK_US)
         at_us = history.times_us[row]

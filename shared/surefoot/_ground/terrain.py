@@ -2,20 +2,17 @@
 
 from array import array
 
+from surefoot._estimate import Estimate
 from surefoot._ground.swing import CYCLE_TICKS, Swing
 from surefoot._ground.verdict import UNKNOWN
 from surefoot._kernel.ticks import TICK_US
+from surefoot._marks import Marks
 from surefoot._sample import CLOCK_MASK, const
+from surefoot._sensors.imu import Imu
+from surefoot._types import Any, Callable, Section
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
-
-    from surefoot._estimate import Estimate
-    from surefoot._marks import Marks
-    from surefoot._sensors.imu import Imu
-
     Describe = Callable[[Swing, bool], list[int]]
     Vote = Callable[[dict[str, Any], list[int]], list[float]]
 
@@ -25,7 +22,7 @@ _ODD_RUN = const(2)  # after this many unknown swings with no pause, the next is
 _LEAD_TICKS = {"tracked": 18, "motion": 44, "thesis": CYCLE_TICKS}  # how far before a swing they reach
 
 
-def _packed(value: "Any") -> "Any":
+def _packed(value: Any) -> Any:
     """A copy with its lists of small integers as arrays, in about a third of the memory."""
     if isinstance(value, dict):
         return {key: _packed(item) for key, item in value.items()}
@@ -39,16 +36,14 @@ def _packed(value: "Any") -> "Any":
 class Model:
     """One fitted model. After `weigh`, `choice` indexes the likeliest terrain."""
 
-    def __init__(self, vote: "Vote", model: "dict[str, Any]") -> None:
+    def __init__(self, vote: "Vote", model: Section) -> None:
         self._vote = vote
         self._model = _packed(model)
-        self.choice = 0
-        self.confidence = 0.0
+        self.choice, self.confidence = 0, 0.0
         self.familiar = False  # whether the swing is like the fitted ones of that terrain
 
     def weigh(self, features: "list[int]") -> None:
-        model = self._model
-        scores = []
+        model, scores = self._model, []
         means, spreads = model["means"], model["spreads"]
         for at in range(len(means)):  # zip would allocate for each
             score = (features[at] - means[at]) * SCORE_UNIT // spreads[at]
@@ -67,19 +62,16 @@ class Model:
 class Classifier:
     """Each swing is judged alone, so that no first stair is smoothed away."""
 
-    def __init__(self, section: "dict[str, Any]", imu: "Imu", describe: "Describe", vote: "Vote") -> None:
+    def __init__(self, section: Section, imu: Imu, describe: "Describe", vote: "Vote") -> None:
         self.terrains: list[str] = section["terrains"]
-        self._imu = imu
-        self._describe = describe
-        self._lead_ticks = _LEAD_TICKS[section["features"]]
+        self._imu, self._describe, self._lead_ticks = imu, describe, _LEAD_TICKS[section["features"]]
         self._sensor_axes: bool = section["sensor_axes"]
         self._least_jolt: int = section["least_jolt"]
         self._early, self._final = Model(vote, section["early"]), Model(vote, section["final"])
-        self._odd_swings = 0
-        self._begun_us = -CYCLE_TICKS * TICK_US
+        self._odd_swings, self._begun_us = 0, -CYCLE_TICKS * TICK_US
         self.swing: Swing | None = None  # the one being followed
 
-    def start(self, marks: "Marks") -> None:
+    def start(self, marks: Marks) -> None:
         self.marks, self.swing = marks, Swing(self._imu, marks.lift_us, self._lead_ticks)
 
     def follow(self) -> "Estimate | None":
@@ -106,7 +98,7 @@ class Classifier:
         self._odd_swings = min(self._odd_swings + 1, _ODD_RUN) if marks.landed.terrain == UNKNOWN else 0
         return marks.landed
 
-    def _answer(self, swing: Swing, estimate: "Estimate") -> None:
+    def _answer(self, swing: Swing, estimate: Estimate) -> None:
         if swing.ended:
             model, walking = self._final, swing.jolt() >= self._least_jolt
         else:

@@ -5,12 +5,9 @@ So a model gives the answer while geometry bears it out, and where they clash ne
 """
 
 from surefoot._estimate import Estimate
+from surefoot._marks import Marks
 from surefoot._results import Stride
 from surefoot._sample import CLOCK_MASK, STRAIN, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._marks import Marks
 
 LEVEL_BELOW_DEG = 3.0
 UNKNOWN = "unknown"
@@ -56,7 +53,7 @@ class Verdict:
         self._smooth_deg, self.walking, self._credit = None, True, False
 
     def decide(
-        self, marks: "Marks", measured: "Estimate | None", fitted: "list[Estimate]", now_us: int
+        self, marks: Marks, measured: "Estimate | None", fitted: "list[Estimate]", now_us: int
     ) -> Stride:
         """`measured` is geometry's estimate, if the IMU timed this stride."""
         stride = Stride((now_us - marks.lift_us) & CLOCK_MASK, (now_us - marks.end_us) & CLOCK_MASK)

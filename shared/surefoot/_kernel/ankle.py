@@ -12,13 +12,11 @@ ANGLE = const(0)
 STANCE_ANGLE = const(1)  # held in the latest stance, which is what a stride's error is relative to
 TARGET = const(2)  # the stride's half sets it
 LANDED_TARGET = const(3)  # as it was at the last landing
-HIGHEST = const(4)
-TOE_LIFT = const(5)
+HIGHEST, TOE_LIFT = 4, 5
 RATE = const(6)  # two: the factor from microseconds to the longest move
 _STATE = const(8)
-_SETTLED_ON = const(9)  # the conditions that the state is known to stay under, or -1
-_AIR_US = const(10)
-_PAST_MIDSWING = const(11)
+_SETTLED_ON = const(9)  # one more than the conditions that the state is known to stay under, or 0
+_AIR_US, _PAST_MIDSWING = 10, 11
 
 _GAP_US = const(150_000)  # after such a pause the foot may be anywhere
 _LONGEST_LIFT_US = const(250_000)  # strain alone gives no midswing event
@@ -33,13 +31,11 @@ def drive_ankle(ankle: ptr32, core: ptr32, conditions: int) -> None:
     if not conditions:
         conditions = _in_the_air(ankle, dt_us, core[shared.EVENT])
     else:
-        ankle[_AIR_US] = 0
-        ankle[_PAST_MIDSWING] = 0
-        ankle[STANCE_ANGLE] = ankle[ANGLE]
-        ankle[LANDED_TARGET] = ankle[TARGET]
-    if conditions != ankle[_SETTLED_ON]:
+        ankle[_AIR_US] = ankle[_PAST_MIDSWING] = 0
+        ankle[STANCE_ANGLE], ankle[LANDED_TARGET] = ankle[ANGLE], ankle[TARGET]
+    if conditions + 1 != ankle[_SETTLED_ON]:
         state = next_state(ankle, ankle[_STATE], conditions)
-        ankle[_SETTLED_ON] = conditions if state == ankle[_STATE] else -1
+        ankle[_SETTLED_ON] = conditions + 1 if state == ankle[_STATE] else 0
         ankle[_STATE] = state
     goal = ankle[TARGET]
     if ankle[_STATE] == LIFTING:

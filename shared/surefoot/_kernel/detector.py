@@ -15,19 +15,13 @@ RISE = const(0)  # from the zero to the level that arms
 SHARE = const(1)  # the release lies this share of the way from the zero to the stance's peak; 24 bits
 MARGIN = const(2)  # a start counts once the signal is this far below the release,
 DWELL_US = const(3)  # and this long after it fell
-ZERO = const(4)
-RELEASE = const(5)
+ZERO, RELEASE = 4, 5
 FELL_US = const(6)  # the last crossings of the release, found between readings
 ROSE_US = const(7)
 ROW = const(8)  # the last that `scan` has read
-_ARMED = const(9)
-_PEAK = const(10)
-_BELOW = const(11)
-_LAST = const(12)
-_LAST_US = const(13)
+_ARMED, _PEAK, _BELOW, _LAST, _LAST_US = range(9, 14)
 CHANNEL = const(14)  # that `scan` reads, and its factor to these units
-SCALE = const(15)
-_DETECTOR_SLOTS = const(16)
+SCALE, _DETECTOR_SLOTS = 15, 16
 
 
 def new_detector(zero: int, rise: int, share: int = 0, margin: int = 0, dwell_us: int = 0) -> "ptr32":
@@ -41,9 +35,7 @@ def new_detector(zero: int, rise: int, share: int = 0, margin: int = 0, dwell_us
 def restart(detector: ptr32, zero: int) -> None:
     detector[ZERO] = zero
     detector[RELEASE] = zero + int(times(detector[SHARE], detector[RISE]))
-    detector[_LAST] = zero
-    detector[_ARMED] = 0
-    detector[_BELOW] = 0
+    detector[_LAST], detector[_ARMED], detector[_BELOW] = zero, 0, 0
 
 
 @viper
@@ -67,21 +59,18 @@ def detect(detector: ptr32, now_us: int, value: int) -> int:
             if not detector[_ARMED]:
                 detector[ROSE_US] = int(_crossing_us(detector, now_us, value))
         if value > (detector[_PEAK] if detector[_ARMED] else detector[ZERO] + detector[RISE]):
-            detector[_ARMED] = 1
-            detector[_PEAK] = value
+            detector[_ARMED], detector[_PEAK] = 1, value
             if detector[SHARE]:
                 above = int(times(detector[SHARE], value - detector[ZERO]))
                 highest = detector[RISE] * 9 // 10  # or one spike would lift it past the other level for good
                 detector[RELEASE] = detector[ZERO] + least(above, highest)
-    detector[_LAST] = value
-    detector[_LAST_US] = now_us
+    detector[_LAST], detector[_LAST_US] = value, now_us
     return started
 
 
 @viper
 def _crossing_us(detector: ptr32, now_us: int, value: int) -> int:
-    beyond = value - detector[RELEASE]
-    step = value - detector[_LAST]
+    beyond, step = value - detector[RELEASE], value - detector[_LAST]
     if (beyond ^ (beyond - step)) >= 0:  # the level moved, not the signal
         return now_us
     share = int(ratio(beyond, step)) if step > 0 else int(ratio(0 - beyond, 0 - step))

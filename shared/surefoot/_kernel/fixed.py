@@ -11,8 +11,7 @@ QUARTER_TURN = const(1 << 14)
 @viper
 def times(a: int, b: int) -> int:
     """a b / ONE, from halves of 14 bits."""
-    a_high = a >> 14
-    b_high = b >> 14
+    a_high, b_high = a >> 14, b >> 14
     high = a_high * b_high
     if size(high) >= 0xFF0000:
         return LARGEST if high > 0 else 0 - LARGEST

@@ -18,13 +18,8 @@ FLAW = const(15)  # of the last reading
 _BEFORE = const(16)  # six: the reading before the last, while watching
 _RUNS = const(22)
 # Each axis has these for its run, after the six values of the reading that it began with.
-_LASTED_US = const(6)
-_MOVED_US = const(7)
-_READINGS = const(8)
-_NOISY = const(9)
-_STAGE = const(10)
-_RUN_SLOTS = const(11)
-HEALTH_SLOTS = const(_RUNS + 6 * _RUN_SLOTS)
+_LASTED_US, _MOVED_US, _READINGS, _NOISY, _STAGE, _RUN_SLOTS = range(6, 12)
+HEALTH_SLOTS = _RUNS + 6 * _RUN_SLOTS
 _FLAT = const(1)  # the stages after the first
 _STUCK = const(2)
 
@@ -78,8 +73,7 @@ def look_into(health: ptr32, core: ptr32, dt_us: int, same: int) -> None:
         _follow_axes(health, core, dt_us, same & health[_SAME])
         health[_SAME] = same
         for axis in range(6):
-            health[_BEFORE + axis] = health[axis]
-            health[axis] = core[AXES + axis]
+            health[_BEFORE + axis], health[axis] = health[axis], core[AXES + axis]
     if frozen != health[FROZEN] or stuck != health[STUCK_AXIS] or clipped != health[CLIPPED_AXIS]:
         tell(core, ON_HEALTH, health, FROZEN, 3)
 
@@ -122,8 +116,7 @@ def _follow_axes(health: ptr32, core: ptr32, dt_us: int, thrice: int) -> None:
                 health[STUCK_AXIS] = axis + 1
             elif stage and size(health[axis]) > _by_sensor(axis, _ACC_NARROWEST, _RATE_NARROWEST):
                 health[CLIPPED_AXIS] = axis + 1
-    health[_RUNNING] = thrice
-    health[_WATCHING] = thrice | health[FROZEN]
+    health[_RUNNING], health[_WATCHING] = thrice, thrice | health[FROZEN]
 
 
 def _extend_run(health: ptr32, core: ptr32, dt_us: int, axis: int) -> int:

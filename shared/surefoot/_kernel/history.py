@@ -11,11 +11,7 @@ LIMIT = const(32767)
 MAX_INTERVAL_US = const(60_000)  # a longer wait between readings is a gap
 
 # What can be wrong with a row, worst last. A known fault explains a gap, so it takes its place.
-CLIPPED = const(1)
-ZERO_MOVED = const(2)
-GAP = const(3)
-ASKEW = const(4)
-FAULTY = const(5)
+CLIPPED, ZERO_MOVED, GAP, ASKEW, FAULTY = range(1, 6)
 
 WIDTH = const(0)
 MASK = const(1)  # one less than the number of rows
@@ -24,9 +20,7 @@ COUNT = const(3)  # of the rows in use
 SLOT_US = const(4)  # readings that come sooner than this are averaged into one row
 NEXT_FLAW = const(5)
 WORST_FLAW = const(6)  # since whoever cares last cleared it
-_SLOT_AT_US = const(7)
-_MERGED = const(8)
-RING_SLOTS = const(9)
+_SLOT_AT_US, _MERGED, RING_SLOTS = range(7, 10)
 _MOST_MERGED = const(4096)  # a clock that stands still would merge for ever
 
 
@@ -52,9 +46,7 @@ def keep(ring: ptr32, times_us: ptr32, values: ptr16, flaws: ptr8, now_us: int, 
     at = row * ring[WIDTH]
     for channel in range(ring[WIDTH]):
         values[at + channel] = counts[channel]
-    ring[NEWEST] = row
-    ring[_SLOT_AT_US] = now_us
-    ring[NEXT_FLAW] = 0
+    ring[NEWEST], ring[_SLOT_AT_US], ring[NEXT_FLAW] = row, now_us, 0
     ring[_MERGED] = 1
     if ring[COUNT] <= ring[MASK]:
         ring[COUNT] += 1
@@ -64,8 +56,7 @@ def keep(ring: ptr32, times_us: ptr32, values: ptr16, flaws: ptr8, now_us: int, 
 def _merge(ring: ptr32, times_us: ptr32, values: ptr16, now_us: int, counts: ptr32) -> None:
     if ring[_MERGED] < _MOST_MERGED:
         ring[_MERGED] += 1
-    merged = ring[_MERGED]
-    row = ring[NEWEST]
+    merged, row = ring[_MERGED], ring[NEWEST]
     times_us[row] = (times_us[row] + between(times_us[row], now_us) // merged) & CLOCK_MASK
     at = row * ring[WIDTH]
     for channel in range(ring[WIDTH]):
@@ -76,8 +67,7 @@ def _merge(ring: ptr32, times_us: ptr32, values: ptr16, now_us: int, counts: ptr
 @viper
 def row_at(ring: ptr32, times_us: ptr32, time_us: int) -> int:
     """The last row read at or before this time, or -1 if none is left. The time must not be far ahead."""
-    newest = ring[NEWEST]
-    count = ring[COUNT]
+    newest, count = ring[NEWEST], ring[COUNT]
     ago_us = between(time_us, times_us[newest])
     if ago_us > CLOCK_MASK >> 1:
         ago_us = 0
@@ -98,8 +88,7 @@ def extremes(ring: ptr32, values: ptr16, channel: int, found: ptr32) -> None:
     low = LIMIT + 1
     high = 0 - low
     lows = highs = 0
-    mask = ring[MASK]
-    width = ring[WIDTH]
+    mask, width = ring[MASK], ring[WIDTH]
     for row in range(found[0], found[0] + ((found[1] - found[0]) & mask) + 1):
         count = signed16(values[(row & mask) * width + channel])
         if count <= low:
@@ -108,7 +97,5 @@ def extremes(ring: ptr32, values: ptr16, channel: int, found: ptr32) -> None:
         if count >= high:
             highs = highs + 1 if count == high else 1
             high = count
-    found[0] = low
-    found[1] = lows
-    found[2] = high
+    found[0], found[1], found[2] = low, lows, high
     found[3] = highs

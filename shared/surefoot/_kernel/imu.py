@@ -14,9 +14,7 @@ NEXT_ROTATION, NEXT_OFFSET = 19, 28
 BLOCKS_TO_NOTICE = const(31)  # counts down
 NEWEST_BLOCK = const(32)  # this and the next two are what the notice tells
 SOUND_BLOCKS = const(33)  # in a row; -1 leaves out the one being filled
-_USUAL_BLOCK_US = const(34)
-_BLOCK_SO_FAR_US = const(35)
-_READINGS = const(36)
+_USUAL_BLOCK_US, _BLOCK_SO_FAR_US, _READINGS = range(34, 37)
 _SUMS = const(37)  # six
 IMU_SLOTS = const(43)
 
@@ -74,5 +72,4 @@ def add_to_block(imu: ptr32, blocks: ptr16, core: ptr32, dt_us: int, stuck: int)
         elif count >= FEWEST_BLOCKS:
             imu[BLOCKS_TO_NOTICE] = MOST_BLOCKS  # unless the alignment asks for fewer
             tell(core, ON_BLOCKS, imu, NEWEST_BLOCK, 3)
-    imu[_BLOCK_SO_FAR_US] = 0
-    imu[_READINGS] = 0
+    imu[_BLOCK_SO_FAR_US] = imu[_READINGS] = 0

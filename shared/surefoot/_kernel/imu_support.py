@@ -10,9 +10,7 @@ from surefoot._kernel.machines import CONTACT, FAULT, FULL_LOAD, PLANTED, PUSH_O
 from surefoot._kernel.words import const, ptr32, viper
 from surefoot._sample import IMU
 
-IMU_AGE_US = const(0)
-_STANCE_ANGLE = const(1)
-SUPPORT_SLOTS = const(2)
+IMU_AGE_US, _STANCE_ANGLE, SUPPORT_SLOTS = range(3)
 
 # The IMU's preswing begins under full load, so the release also waits for a straight knee to start bending.
 _STRAIGHT = const(3000)

@@ -1,26 +1,7 @@
 """The one judge of strides. The IMU leads while it is sound, then heel and toe cells, then strain."""
 
 from surefoot._kernel import core as shared
-from surefoot._kernel.gait import (
-    AIRBORNE,
-    CAME_TO_STAND,
-    ENDED,
-    EVENT,
-    EVENT_AT_US,
-    HEEL_STRIKE,
-    LIFT_US,
-    LONG_AGO_US,
-    MARK_SLOTS,
-    MARKS,
-    MIDSWING,
-    NOW_US,
-    PHASE,
-    SENSOR,
-    SOUND,
-    STANDING,
-    TOE_OFF,
-    in_stride,
-)
+from surefoot._kernel import gait
 from surefoot._kernel.words import between, const, earlier, least, most, ptr32, size, viper
 
 STRUCK_US = const(0)  # when this cycle began, or -1
@@ -40,67 +21,72 @@ _LONGEST_CYCLE_US = const(4_000_000)
 
 
 @viper
-def leads(gait: ptr32, last: ptr32, judge: ptr32, core: ptr32) -> int:
+def leads(phases: ptr32, last: ptr32, judge: ptr32, core: ptr32) -> int:
     """Whether this machine may lead. If so, its word becomes the core's. `last` is the least preferred."""
     now_us = core[shared.NOW_US]
-    if not gait[SOUND] or between(gait[NOW_US], now_us) > SILENT_US:
+    if not phases[gait.SOUND] or between(phases[gait.NOW_US], now_us) > SILENT_US:
         return 0
-    if gait[PHASE] == STANDING and int(_is_left_behind(gait, last, judge, core)):
+    if phases[gait.PHASE] == gait.STANDING and int(_is_left_behind(phases, last, judge, core)):
         return 0
-    if gait[SENSOR] != core[shared.LEADER]:
-        core[shared.LEADER] = gait[SENSOR]
+    if phases[gait.SENSOR] != core[shared.LEADER]:
+        core[shared.LEADER] = phases[gait.SENSOR]
         judge[STRUCK_US] = -1
-    core[shared.PHASE] = gait[PHASE]
-    core[shared.AIRBORNE] = gait[AIRBORNE]
+    core[shared.PHASE], core[shared.AIRBORNE] = phases[gait.PHASE], phases[gait.AIRBORNE]
     # An event that is not of this instant has been missed, and is dropped.
-    core[shared.EVENT] = gait[EVENT] if gait[NOW_US] == now_us else 0
+    core[shared.EVENT] = phases[gait.EVENT] if phases[gait.NOW_US] == now_us else 0
     return 1
 
 
 @viper
-def _is_left_behind(gait: ptr32, last: ptr32, judge: ptr32, core: ptr32) -> int:
+def _is_left_behind(phases: ptr32, last: ptr32, judge: ptr32, core: ptr32) -> int:
     """Whether the last sensor feels strides that this one misses, as an IMU that is not worn does."""
     now_us = core[shared.NOW_US]
-    if last[SENSOR] == gait[SENSOR] or not in_stride(last) or between(last[NOW_US], now_us) > SILENT_US:
+    if (
+        last[gait.SENSOR] == phases[gait.SENSOR]
+        or not gait.in_stride(last)
+        or between(last[gait.NOW_US], now_us) > SILENT_US
+    ):
         return 0
-    if last[SENSOR] == core[shared.LEADER]:
+    if last[gait.SENSOR] == core[shared.LEADER]:
         return 1
-    ago_us = between(last[MARKS + LIFT_US], now_us)
+    ago_us = between(last[gait.MARKS + gait.LIFT_US], now_us)
     return 1 if ago_us > _NOTICED_US and ago_us < between(judge[ENDED_US], now_us) + _OVERLAP_US else 0
 
 
 def take_event(judge: ptr32, leader: ptr32, core: ptr32) -> None:
     """Tells of the leader's event, and first of the stride that it has ended, if any."""
-    event, at_us = leader[EVENT], leader[EVENT_AT_US]
-    if event == HEEL_STRIKE:
+    event, at_us = leader[gait.EVENT], leader[gait.EVENT_AT_US]
+    if event == gait.HEEL_STRIKE:
         _start_cycle(judge, leader, at_us)
-    elif event == CAME_TO_STAND:
+    elif event == gait.CAME_TO_STAND:
         judge[STRUCK_US] = -1
     else:
         _pass_landmark(judge, event, at_us, core[shared.NOW_US])
-    if (event == TOE_OFF or event == CAME_TO_STAND) and leader[ENDED + LIFT_US] >= 0:  # noqa: SIM109
-        overlap_us = between(leader[ENDED + LIFT_US], judge[ENDED_US])
-        if not _OVERLAP_US < overlap_us < LONG_AGO_US:  # or the last leader has spoken for this stride
+    if (event == gait.TOE_OFF or event == gait.CAME_TO_STAND) and leader[gait.ENDED + gait.LIFT_US] >= 0:
+        overlap_us = between(leader[gait.ENDED + gait.LIFT_US], judge[ENDED_US])
+        if not _OVERLAP_US < overlap_us < gait.LONG_AGO_US:  # or the last leader has spoken for this stride
             judge[ENDED_US] = at_us
-            shared.tell(core, shared.ON_STRIDE, leader, ENDED, MARK_SLOTS)
-    shared.tell(core, shared.ON_EVENT, leader, SENSOR, 3)
-    leader[EVENT] = 0
+            shared.tell(core, shared.ON_STRIDE, leader, gait.ENDED, gait.MARK_SLOTS)
+    shared.tell(core, shared.ON_EVENT, leader, gait.SENSOR, 3)
+    leader[gait.EVENT] = 0
 
 
 def _start_cycle(judge: ptr32, leader: ptr32, struck_us: int) -> None:
     cycle_us = 0
     if judge[STRUCK_US] >= 0:
-        cycle_us = least(between(judge[STRUCK_US], struck_us), LONG_AGO_US)
+        cycle_us = least(between(judge[STRUCK_US], struck_us), gait.LONG_AGO_US)
         # Steady cycles are averaged, and a change of pace is followed at once.
         if 8 * size(cycle_us - judge[_USUAL_US]) < cycle_us:
             cycle_us = (cycle_us + judge[_USUAL_US]) >> 1
-    elif in_stride(leader):  # a guess, until a whole cycle has been timed
-        cycle_us = least(between(leader[MARKS + LIFT_US], struck_us), LONG_AGO_US) * 13 // 5
+    elif gait.in_stride(leader):  # a guess, until a whole cycle has been timed
+        cycle_us = least(between(leader[gait.MARKS + gait.LIFT_US], struck_us), gait.LONG_AGO_US) * 13 // 5
     judge[STRUCK_US], judge[_REACHED] = struck_us, 0
     judge[_USUAL_US] = judge[_EXPECTED_US] = cycle_us
-    for event in range(TOE_OFF, MIDSWING + 1):
+    for event in range(gait.TOE_OFF, gait.MIDSWING + 1):
         passed_us = judge[_PASSED_US + event]
-        judge[_LEFT_US + event] = least(between(passed_us, struck_us), LONG_AGO_US) if passed_us >= 0 else -1
+        judge[_LEFT_US + event] = (
+            least(between(passed_us, struck_us), gait.LONG_AGO_US) if passed_us >= 0 else -1
+        )
         judge[_PASSED_US + event] = -1
 
 
@@ -127,7 +113,7 @@ def share_of_cycle(judge: ptr32, now_us: int) -> int:
 
 
 def forget_old_cycle(judge: ptr32, now_us: int) -> None:
-    if between(judge[ENDED_US], now_us) > LONG_AGO_US:
-        judge[ENDED_US] = earlier(now_us, LONG_AGO_US)
+    if between(judge[ENDED_US], now_us) > gait.LONG_AGO_US:
+        judge[ENDED_US] = earlier(now_us, gait.LONG_AGO_US)
     if between(judge[STRUCK_US], now_us) > _LONGEST_CYCLE_US and share_of_cycle(judge, now_us) < 0:
         judge[STRUCK_US] = -1

@@ -13,21 +13,13 @@ FORCE = const(0)  # load and toe moment are positive
 MOMENT = const(1)
 _READING = const(2)  # two, like the next
 AGE_US = const(4)
-_CONDITIONS = const(6)
-_STANCE_US = const(7)
-_PUSH_OFF_LEFT_US = const(8)
+_CONDITIONS, _STANCE_US, _PUSH_OFF_LEFT_US = range(6, 9)
 _LOW_US = const(9)  # for how long the force has been under RELEASE, or -1
 _LOWEST_US = const(10)  # and under NO_LOAD
 PAIRED = const(11)  # the settings, from here on
-FORCE_SIGN = const(12)
-MOMENT_SIGN = const(13)
+FORCE_SIGN, MOMENT_SIGN = 12, 13
 LOWEST = const(14)  # of the force, in rising order
-NO_LOAD = const(15)
-TOUCHING = const(16)
-RELEASE = const(17)
-CARRYING = const(18)
-HIGHEST = const(19)
-TOE_MOMENT = const(20)
+NO_LOAD, TOUCHING, RELEASE, CARRYING, HIGHEST, TOE_MOMENT = range(15, 21)
 STRAIGHT = const(21)  # of the knee's angle
 CELL_SLOTS = const(22)
 
@@ -41,22 +33,19 @@ def weigh_load(cells: ptr32, knee: ptr32, core: ptr32) -> int:
     if knee[REVOKED]:
         _revoke(cells, knee)
     since_us = least(cells[AGE_US], cells[AGE_US + 1]) + core[shared.PASSED_US]
-    has = core[shared.HAS] >> shared.FIRST_LOAD
-    silent = core[shared.FAULTS] & KNEE_LOAD
+    has, silent = core[shared.HAS] >> shared.FIRST_LOAD, core[shared.FAULTS] & KNEE_LOAD
     for cell in range(2):  # each channel's last reading holds until it is stale
         age_us = cells[AGE_US + cell] + core[shared.PASSED_US]
         if has >> cell & 1:
             cells[_READING + cell] = core[shared.FIRST_LOAD + cell]
             age_us = 0
         elif age_us >= SILENT_US:
-            age_us = SILENT_US
-            silent = 1
+            age_us, silent = SILENT_US, 1
         cells[AGE_US + cell] = age_us
     if silent:
         cells[_CONDITIONS] = FAULT
     elif has & (3 if cells[PAIRED] else 1):
-        first = cells[_READING]
-        second = cells[_READING + 1]
+        first, second = cells[_READING], cells[_READING + 1]
         cells[FORCE] = cells[FORCE_SIGN] * (first + second if cells[PAIRED] else first)
         cells[MOMENT] = cells[MOMENT_SIGN] * (first - second if cells[PAIRED] else second)
         cells[_CONDITIONS] = int(_judge(cells, since_us, knee[ANGLE]))
@@ -68,9 +57,7 @@ def _revoke(cells: ptr32, knee: ptr32) -> None:
     cells[_PUSH_OFF_LEFT_US] = 0
     cells[_CONDITIONS] -= cells[_CONDITIONS] & knee[REVOKED]
     if knee[REVOKED] & UNLOADED:  # until the leg has been stood on again
-        cells[_STANCE_US] = 0
-        cells[_LOW_US] = -1
-        cells[_LOWEST_US] = -1
+        cells[_STANCE_US], cells[_LOW_US], cells[_LOWEST_US] = 0, -1, -1
     knee[REVOKED] = 0
 
 

@@ -5,10 +5,7 @@ holds, and no obstacle does. The first that fits is taken, so safety comes first
 """
 
 from surefoot._kernel.words import const, ptr32, slots
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    Table = tuple[tuple[int, int, int, int], ...]
+from surefoot._types import Sequence
 
 # Conditions, one bit each.
 FAULT = const(1)  # a sensor is faulty, silent or implausible, or samples were missed
@@ -24,22 +21,16 @@ ON_THE_GROUND = const(512)  # by the phase, or unknown
 LIFT_WANTED = const(1024)  # toe lift is on, and midswing is still to come
 PLANTED = const(2048)  # the IMU does not see the ankle travel, whatever its phase says
 
-STANCE_FLEXION = const(0)
-STANCE_EXTENSION = const(1)
-PRESWING = const(2)
-SWING_FLEXION = const(3)
-SWING_EXTENSION = const(4)
+STANCE_FLEXION, STANCE_EXTENSION, PRESWING, SWING_FLEXION, SWING_EXTENSION = range(5)
 
-HOLDING = const(0)
-LIFTING = const(1)
-ADJUSTING = const(2)
+HOLDING, LIFTING, ADJUSTING = range(3)
 
 TABLE = const(
     32
 )  # where a joint's slots hold its table, which is in the order of the states, and ends with one too high
 
 
-def knee_table() -> "Table":
+def knee_table() -> "Sequence[Sequence[int]]":
     """Sigurthorsson 2009, table 4. The load cells or the IMU supply the conditions."""
     unsafe = FAULT | FULL_LOAD | PLANTED
     return (
@@ -59,7 +50,7 @@ def knee_table() -> "Table":
     )
 
 
-def ankle_table() -> "Table":
+def ankle_table() -> "Sequence[Sequence[int]]":
     unsafe = FAULT | TIMEOUT | PLANTED | ON_THE_GROUND
     return (
         (HOLDING, LIFT_WANTED, unsafe, LIFTING),
@@ -70,7 +61,7 @@ def ankle_table() -> "Table":
     )
 
 
-def joint_slots(table: "Table") -> "ptr32":
+def joint_slots(table: "Sequence[Sequence[int]]") -> "ptr32":
     joint, at = slots(TABLE + 4 * len(table) + 1), TABLE
     for state in range(SWING_EXTENSION + 1):
         for row in table:

@@ -11,26 +11,15 @@ _LIMIT = const(0x1FFFF)
 
 # What to resample. The points are evenly spread over the swing before PIVOT and over the stance from there
 # on, or over the whole stride if PIVOT is 0. Each is the mean of TAPS readings of the lines between the rows.
-PIVOT = const(0)
-TAPS = const(1)
-FIRST_ROW = const(2)
-LAST_ROW = const(3)
-ROW_MASK = const(4)
-ROW_WIDTH = const(5)
-CHANNEL = const(6)
+PIVOT, TAPS, FIRST_ROW, LAST_ROW, ROW_MASK, ROW_WIDTH, CHANNEL = range(7)
 START_US = const(7)  # the three times count from that of the first row, and stay under 2^23
-LOADED_US = const(8)
-END_US = const(9)
-JOB_SLOTS = const(10)
+LOADED_US, END_US, JOB_SLOTS = range(8, 11)
 
 
 @viper
 def resample(times_us: ptr32, counts: ptr16, out: ptr32, job: ptr32) -> None:
-    pivot = job[PIVOT]
-    taps = job[TAPS]
-    row = job[FIRST_ROW]
-    last = job[LAST_ROW]
-    origin_us = times_us[row]
+    pivot, taps, row = job[PIVOT], job[TAPS], job[FIRST_ROW]
+    last, origin_us = job[LAST_ROW], times_us[row]
     clock = CLOCK_MASK  # a Pico takes longer to build so large a constant than to fetch it
     half = 0x400
     span_us = per_us = after_us = before_us = after = before = point = 0
@@ -39,13 +28,11 @@ def resample(times_us: ptr32, counts: ptr16, out: ptr32, job: ptr32) -> None:
         from_us = job[LOADED_US] if point else job[START_US]
         step = (((job[LOADED_US] if point < pivot else job[END_US]) - from_us) << 7) // ((end - point) * taps)
         time = (from_us << 7) + (step >> 1)  # in 1/128 us
-        total = 0
-        tap = taps
+        total, tap = 0, taps
         while end - point:
             time_us = time >> 7
             while after_us <= time_us:
-                before_us = after_us
-                before = after
+                before_us, before = after_us, after
                 if row < 0:
                     after_us = 0x1000000  # the last sample holds from here on
                     per_us = 0
@@ -64,8 +51,7 @@ def resample(times_us: ptr32, counts: ptr16, out: ptr32, job: ptr32) -> None:
                 continue
             out[point] = total // taps if taps - 1 else total
             point += 1
-            total = 0
-            tap = taps
+            total, tap = 0, taps
 
 
 @viper
@@ -93,8 +79,7 @@ def subtract(values: ptr32, template: ptr32) -> int:
 @viper
 def weigh(values: ptr32, weights: ptr16) -> int:
     """The dot product, over 128."""
-    total = 0
-    point = POINTS
+    total, point = 0, POINTS
     while point:  # two points a turn, each rounded down by a half on average
         point -= 1
         total += (values[point] * (weights[point] - HEAVIEST)) >> 7

@@ -22,43 +22,17 @@ from surefoot._kernel.imu_support import infer_load
 from surefoot._kernel.load_cells import weigh_load
 from surefoot._kernel.machines import ON_THE_GROUND, PLANTED
 from surefoot._kernel.paper_phases import follow_paper
-from surefoot._kernel.words import between, clamp, const, earlier, ptr32
+from surefoot._kernel.words import Parts, between, clamp, const, earlier, ptr32
 from surefoot._sample import CLOCK_MASK, FOOT, IMU, STRAIN
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
-
-    Parts = tuple[Any, ...]
-
-CORE = const(0)
-JUDGE = const(1)
-IMU_GAIT = const(2)
-FOOT_GAIT = const(3)
-STRAIN_GAIT = const(4)
-CALIBRATED = const(5)
-HEALTH = const(6)
-TRACKER = const(7)
-BLOCKS = const(8)
-IMU_HISTORY = const(9)
-IMU_TIMES = const(10)
-IMU_VALUES = const(11)
-IMU_FLAWS = const(12)
-STRAIN_HISTORY = const(13)
-STRAIN_TIMES = const(14)
-STRAIN_VALUES = const(15)
-STRAIN_FLAWS = const(16)
-GAUGE = const(17)
-DETECTOR = const(18)
-ANKLE = const(19)
-KNEE = const(20)
-SUPPORT = const(21)
-PART_COUNT = const(22)
+CORE, JUDGE, IMU_GAIT, FOOT_GAIT, STRAIN_GAIT, CALIBRATED, HEALTH, TRACKER, BLOCKS = range(9)
+IMU_HISTORY, IMU_TIMES, IMU_VALUES, IMU_FLAWS, STRAIN_HISTORY, STRAIN_TIMES = range(9, 15)
+STRAIN_VALUES, STRAIN_FLAWS, GAUGE, DETECTOR, ANKLE, KNEE, SUPPORT, PART_COUNT = range(15, 23)
 
 _NEAR_US = const(12_000)
 
 
-def step(parts: "Parts") -> None:
+def step(parts: Parts) -> None:
     """Takes the reading that is in the core's slots."""
     shared = parts[CORE]
     _pass_time(parts, shared, shared[core.DT_US])
@@ -85,7 +59,7 @@ def step(parts: "Parts") -> None:
     shared[core.PASSED_US] = 0
 
 
-def _follow_leader(parts: "Parts", shared: ptr32) -> None:
+def _follow_leader(parts: Parts, shared: ptr32) -> None:
     """The best of the sensors says where the stride is."""
     last = parts[STRAIN_GAIT] if parts[STRAIN_GAIT][gait.SOUND] else parts[FOOT_GAIT]
     leader = parts[IMU_GAIT]
@@ -95,7 +69,7 @@ def _follow_leader(parts: "Parts", shared: ptr32) -> None:
         judge.take_event(parts[JUDGE], leader, shared)
 
 
-def _drive_joints(parts: "Parts", shared: ptr32, there: int) -> None:
+def _drive_joints(parts: Parts, shared: ptr32, there: int) -> None:
     if there & core.HAS_ANKLE_PART:
         leader, unsound = shared[core.LEADER], shared[core.FAULTS] | shared[core.UNSOUND]
         conditions = 0 if shared[core.AIRBORNE] and not unsound & leader else ON_THE_GROUND
@@ -112,7 +86,7 @@ def _drive_joints(parts: "Parts", shared: ptr32, there: int) -> None:
         knee.drive_knee(joint, shared, conditions)
 
 
-def _pass_time(parts: "Parts", shared: ptr32, dt_us: int) -> None:
+def _pass_time(parts: Parts, shared: ptr32, dt_us: int) -> None:
     before_us = shared[core.NOW_US]
     shared[core.NOW_US] = now_us = before_us + dt_us & CLOCK_MASK
     shared[core.PASSED_US] += dt_us
@@ -124,7 +98,7 @@ def _pass_time(parts: "Parts", shared: ptr32, dt_us: int) -> None:
         _tidy(parts, now_us)
 
 
-def _note_flaws(parts: "Parts", faults: int, clipped: int) -> None:
+def _note_flaws(parts: Parts, faults: int, clipped: int) -> None:
     if (faults | clipped) & STRAIN:
         history.spoil(parts[STRAIN_HISTORY], history.FAULTY if faults & STRAIN else history.CLIPPED)
     if (faults | clipped) & IMU:
@@ -133,11 +107,11 @@ def _note_flaws(parts: "Parts", faults: int, clipped: int) -> None:
         tracker.note_clipping(parts[TRACKER])
 
 
-def _take_imu(parts: "Parts", shared: ptr32) -> None:
+def _take_imu(parts: Parts, shared: ptr32) -> None:
     """The reading is checked, turned into body axes, tracked, kept, and shown to the gait."""
     reading, checks, motion = parts[CALIBRATED], parts[HEALTH], parts[TRACKER]
     phases, now_us = parts[IMU_GAIT], shared[core.NOW_US]
-    if tracker.is_due(motion):  # by the last reading
+    if motion[tracker.SINCE_US] >= tracker.CORRECT_EVERY_US:  # by the last reading
         tracker.correct(motion, reading, _is_planar(shared))
     if reading[imu.CHANGES]:
         _recalibrate(reading, motion, phases, now_us)
@@ -153,7 +127,7 @@ def _take_imu(parts: "Parts", shared: ptr32) -> None:
     if imu.calibrate(reading, shared, imu.RATE_X) or off_scale:  # more than any leg does, so nothing is known
         step_us = tracker.RESTART_US + 1
         history.spoil(parts[IMU_HISTORY], history.CLIPPED)
-    if tracker.needs_bridge(motion, step_us):
+    if step_us > tracker.GAP_US or motion[tracker.STEP_US] < 0:
         step_us = tracker.bridge(motion, reading, step_us, _is_planar(shared))
     tracker.track(motion, reading, step_us)
     history.keep(parts[IMU_HISTORY], parts[IMU_TIMES], parts[IMU_VALUES], parts[IMU_FLAWS], now_us, reading)
@@ -185,7 +159,7 @@ def _recalibrate(reading: ptr32, motion: ptr32, phases: ptr32, now_us: int) -> N
         phases[gait.NOW_US] = earlier(now_us, gait.GAP_US + 1)
 
 
-def _weigh_health(parts: "Parts", shared: ptr32) -> bool:
+def _weigh_health(parts: Parts, shared: ptr32) -> bool:
     """Acts on what is wrong with the IMU, or no longer is. False if the reading is frozen."""
     checks, motion = parts[HEALTH], parts[TRACKER]
     flaw = checks[health.BLAME] & health.FLAW_MASK
@@ -209,7 +183,7 @@ def _weigh_health(parts: "Parts", shared: ptr32) -> bool:
     return not health.is_frozen(checks)
 
 
-def _take_strain(parts: "Parts", shared: ptr32) -> None:
+def _take_strain(parts: Parts, shared: ptr32) -> None:
     gauge, detector = parts[GAUGE], parts[DETECTOR]
     phases, ring = parts[STRAIN_GAIT], parts[STRAIN_HISTORY]
     if not strain.is_live(gauge, phases, shared):
@@ -222,7 +196,7 @@ def _take_strain(parts: "Parts", shared: ptr32) -> None:
     strain.follow_strain(phases, gauge, detector, ring, now_us, load)
 
 
-def _foot_leads(parts: "Parts", last: ptr32, shared: ptr32) -> bool:
+def _foot_leads(parts: Parts, last: ptr32, shared: ptr32) -> bool:
     """If not, the last sensor does, or none."""
     if judge.leads(parts[FOOT_GAIT], last, parts[JUDGE], shared):
         return True
@@ -232,7 +206,7 @@ def _foot_leads(parts: "Parts", last: ptr32, shared: ptr32) -> bool:
     return False
 
 
-def _tidy(parts: "Parts", now_us: int) -> None:
+def _tidy(parts: Parts, now_us: int) -> None:
     """Keeps the clock, which wraps, from lapping old time stamps."""
     judge.forget_old_cycle(parts[JUDGE], now_us)
     _forget_if_silent(parts[FOOT_GAIT], now_us)

@@ -6,21 +6,8 @@ Values are in the detector's units, of which a usual push-off has LOAD.
 
 from surefoot._kernel import core as shared
 from surefoot._kernel import detector as cycles
+from surefoot._kernel import gait
 from surefoot._kernel.fixed import LARGEST
-from surefoot._kernel.gait import (
-    AIRBORNE,
-    CAME_TO_STAND,
-    EVENT,
-    LIFT_US,
-    MARKS,
-    NOW_US,
-    PHASE_AT_US,
-    STRIKE_US,
-    close,
-    in_stride,
-    since,
-    toe_off,
-)
 from surefoot._kernel.history import GAP, NEXT_FLAW, WORST_FLAW, ZERO_MOVED, spoil
 from surefoot._kernel.words import between, clamp, const, least, most, ptr32, size
 
@@ -33,8 +20,7 @@ _ZERO_REACH = const(2 * LOAD)
 _FULL_SCALE = const(8 * LOAD - 16)
 
 # A gauge's slots. The first two are the row for the history: a count, and its sixteenths.
-_COUNT = const(0)
-_REST = const(1)
+_COUNT, _REST = 0, 1
 ORIGIN = const(2)  # what is taken off each value
 ZERO = const(3)  # the level of a swing
 ADAPTIVE = const(4)  # the paper's levels are fixed
@@ -42,22 +28,14 @@ UNDERSHOOT = const(5)  # how far the lowest reading lies below the swing's level
 LONGEST_US = const(6)  # of a stride
 SWING_US = const(7)  # for how long after a toe-off the foot is surely in the air
 FROZEN = const(8)
-_LAST = const(9)  # for the check of health: the last value, its step, and the least step so far
-STEP = const(10)
-FINEST_STEP = const(11)
-_REPEATS = const(12)
-_REPEATED_US = const(13)
-_FLOOR = const(14)
+_LAST, STEP, FINEST_STEP = range(9, 12)  # for its health: the last value, its step, and the least step so far
+_REPEATS, _REPEATED_US, _FLOOR = range(12, 15)
 _WATCHED_US = const(15)  # since when a toe-off has been awaited
-_LOW = const(16)  # the range since then, and in the wait before
-_HIGH = const(17)
-_EARLIER_LOW = const(18)
-_EARLIER_HIGH = const(19)
+_LOW, _HIGH, _EARLIER_LOW, _EARLIER_HIGH = range(16, 20)  # the range since then, and in the wait before
 _OFF_SCALE = const(20)  # readings in a row
 _LEFT_ORIGIN = const(21)  # where the zero was before it last jumped off the scale
 _ZEROS = const(22)  # two: those of the last swings
-SEEN_ZERO = const(24)  # the stride's half puts each swing's level here, and then sets HAS_ZERO
-HAS_ZERO = const(25)
+SEEN_ZERO, HAS_ZERO = 24, 25  # the stride's half puts each swing's level in the first, then sets the second
 NOUGHT = const(26)  # the value of a reading of 0
 GAUGE_SLOTS = const(27)
 
@@ -67,23 +45,21 @@ _FROZEN_US = const(60_000)
 _FROZEN_AT_REST_US = const(2_000_000)
 
 
-def is_live(gauge: ptr32, gait: ptr32, core: ptr32) -> int:
+def is_live(gauge: ptr32, phases: ptr32, core: ptr32) -> int:
     """0 for a frozen reading. An unloaded gauge may well be steady, and a force plate reads 0."""
     gauge[_REST] = 0
     if not gauge[ADAPTIVE]:
         gauge[_REST] = core[shared.STRAIN_VALUE] & (1 << PAPER_BITS) - 1
         core[shared.STRAIN_VALUE] >>= PAPER_BITS
-    step = core[shared.STRAIN_VALUE] - gauge[_LAST]
-    frozen = 0
+    step, frozen = core[shared.STRAIN_VALUE] - gauge[_LAST], 0
     if step:
         gauge[_LAST] = core[shared.STRAIN_VALUE]
         if gauge[STEP]:  # the first value has no step
             gauge[FINEST_STEP] = least(gauge[FINEST_STEP], size(step))
         gauge[STEP] = size(step)
-        gauge[_REPEATS] = 0
-        gauge[_REPEATED_US] = 0
+        gauge[_REPEATS] = gauge[_REPEATED_US] = 0
     else:
-        frozen = gauge[FROZEN] | _has_frozen(gauge, between(gait[NOW_US], core[shared.NOW_US]))
+        frozen = gauge[FROZEN] | _has_frozen(gauge, between(phases[gait.NOW_US], core[shared.NOW_US]))
     if frozen != gauge[FROZEN]:
         gauge[FROZEN] = frozen
         shared.tell(core, shared.ON_HEALTH, gauge, FROZEN, 1)
@@ -135,63 +111,51 @@ def measure(gauge: ptr32, detector: ptr32, ring: ptr32, core: ptr32) -> int:
     return load
 
 
-def follow_strain(gait: ptr32, gauge: ptr32, detector: ptr32, ring: ptr32, now_us: int, load: int) -> None:
-    gait[NOW_US] = now_us
-    gait[EVENT] = 0
+def follow_strain(phases: ptr32, gauge: ptr32, detector: ptr32, ring: ptr32, now_us: int, load: int) -> None:
+    phases[gait.NOW_US], phases[gait.EVENT] = now_us, 0
     if load < gauge[_LOW]:
         gauge[_LOW] = load
     if load > gauge[_HIGH]:
         gauge[_HIGH] = load
     if cycles.detect(detector, now_us, load):
-        if in_stride(gait):
-            gait[MARKS + STRIKE_US] = detector[cycles.ROSE_US]
-            lasted_us = since(gait, MARKS + LIFT_US)
+        if gait.in_stride(phases):
+            phases[gait.MARKS + gait.STRIKE_US] = detector[cycles.ROSE_US]
+            lasted_us = gait.since(phases, gait.MARKS + gait.LIFT_US)
             gauge[SWING_US] = least(lasted_us, 1_400_000) * 3 // 10
         ago_us = between(detector[cycles.FELL_US], now_us)
-        toe_off(gait, 0, least(ago_us, _LOOK_BACK_US))
-        _watch_from(gauge, ring, gait[PHASE_AT_US], load)
+        gait.toe_off(phases, 0, least(ago_us, _LOOK_BACK_US))
+        _watch_from(gauge, ring, phases[gait.PHASE_AT_US], load)
     waited_us = between(gauge[_WATCHED_US], now_us)
     if waited_us > gauge[LONGEST_US]:
-        _give_up(gait, gauge, detector, ring, load)
-    gait[AIRBORNE] = 0
-    if waited_us < gauge[SWING_US] and in_stride(gait) and not ring[WORST_FLAW]:
-        load -= gauge[ZERO]
-        if load > 0 - _ZERO_SLACK and load < _SWING_HIGHEST:
-            gait[AIRBORNE] = 1
+        _give_up(phases, gauge, detector, ring, load)
+    in_swing = waited_us < gauge[SWING_US] and gait.in_stride(phases) and not ring[WORST_FLAW]
+    phases[gait.AIRBORNE] = 1 if in_swing and -_ZERO_SLACK < load - gauge[ZERO] < _SWING_HIGHEST else 0
 
 
 def _watch_from(gauge: ptr32, ring: ptr32, time_us: int, load: int) -> None:
-    gauge[_WATCHED_US] = time_us
-    gauge[_EARLIER_LOW] = gauge[_LOW]
-    gauge[_EARLIER_HIGH] = gauge[_HIGH]
-    gauge[_LOW] = load
-    gauge[_HIGH] = load
+    gauge[_WATCHED_US], gauge[_EARLIER_LOW], gauge[_EARLIER_HIGH] = time_us, gauge[_LOW], gauge[_HIGH]
+    gauge[_LOW] = gauge[_HIGH] = load
     ring[WORST_FLAW] = ring[NEXT_FLAW]
 
 
-def _give_up(gait: ptr32, gauge: ptr32, detector: ptr32, ring: ptr32, load: int) -> None:
+def _give_up(phases: ptr32, gauge: ptr32, detector: ptr32, ring: ptr32, load: int) -> None:
     """No toe-off for a whole stride's time. If there was a stride's range, the zero must have jumped."""
-    if in_stride(gait):
-        close(gait, CAME_TO_STAND, 0, 0)
+    if gait.in_stride(phases):
+        gait.close(phases, gait.CAME_TO_STAND, 0, 0)
     zero = gauge[_LOW] + gauge[UNDERSHOOT]
-    moved = zero - gauge[ZERO]
-    if gauge[ADAPTIVE] and ring[WORST_FLAW] < GAP and size(moved) > _ZERO_SLACK:  # noqa: SIM102
-        if gauge[_HIGH] - zero > _LOWEST_PEAK:
-            _start_again(gauge, detector, ring, gait[NOW_US], zero)
-            return
-    _watch_from(gauge, ring, gait[NOW_US], load)
+    has_range = ring[WORST_FLAW] < GAP and gauge[_HIGH] - zero > _LOWEST_PEAK
+    if gauge[ADAPTIVE] and has_range and size(zero - gauge[ZERO]) > _ZERO_SLACK:
+        _start_again(gauge, detector, ring, phases[gait.NOW_US], zero)
+    else:
+        _watch_from(gauge, ring, phases[gait.NOW_US], load)
 
 
 def _take_zero(gauge: ptr32, detector: ptr32, ring: ptr32, now_us: int) -> None:
     """Follows the level of each swing. One spoilt swing must not move the thresholds, hence a median."""
     gauge[HAS_ZERO] = 0
-    older = gauge[_ZEROS]
-    newer = gauge[_ZEROS + 1]
-    zero = gauge[SEEN_ZERO]
-    gauge[_ZEROS] = newer
-    gauge[_ZEROS + 1] = zero
-    zero = least(zero, most(older, newer))
-    zero = most(zero, least(older, newer))
+    older, newer, zero = gauge[_ZEROS], gauge[_ZEROS + 1], gauge[SEEN_ZERO]
+    gauge[_ZEROS], gauge[_ZEROS + 1] = newer, zero
+    zero = most(least(zero, most(older, newer)), least(older, newer))
     if size(zero) < _ZERO_REACH:
         gauge[ZERO] = zero
         detector[cycles.RELEASE] += zero - detector[cycles.ZERO]
@@ -202,12 +166,8 @@ def _take_zero(gauge: ptr32, detector: ptr32, ring: ptr32, now_us: int) -> None:
 
 def _start_again(gauge: ptr32, detector: ptr32, ring: ptr32, now_us: int, zero: int) -> None:
     gauge[ORIGIN] = clamp(gauge[ORIGIN] + zero, LARGEST)
-    gauge[ZERO] = 0
-    gauge[_OFF_SCALE] = 0
-    gauge[_ZEROS] = 0
-    gauge[_ZEROS + 1] = 0
+    gauge[ZERO] = gauge[_OFF_SCALE] = gauge[_ZEROS] = gauge[_ZEROS + 1] = 0
+    gauge[_LOW] = gauge[_HIGH] = 0
     cycles.restart(detector, 0)
     spoil(ring, ZERO_MOVED)
-    gauge[_LOW] = 0
-    gauge[_HIGH] = 0
     _watch_from(gauge, ring, now_us, 0)

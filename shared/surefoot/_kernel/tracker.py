@@ -12,16 +12,11 @@ from surefoot._kernel.words import clamp, const, inline, least, most, ptr32, vip
 GRAVITY = const(0)  # three, as the accelerometer feels it, in 2^-16 m/s2
 VELOCITY = const(3)  # three, in 2^-16 m/s; gravity's share is taken out at each correction
 DRIFT = const(6)  # three: what the calibration's offset leaves in the rates, in 1/256 counts
-_TURN = const(9)  # three: this step's, in 2^-16 rad; then the velocity's errors
+_ERROR = const(9)  # three: the velocity's errors
 _LEFT_OVER = const(12)  # three: what rounding has kept out of the turns so far, and then out of the time
 # All three axes share one covariance of velocity (m/s), gravity (m/s2) and the drift of gravity (m/s3).
-_VV = const(16)
-_VG = const(17)
-_VD = const(18)
-_GG = const(19)
-_GD = const(20)
-_DD = const(21)
-_SINCE_US = const(22)  # the last correction
+_VV, _VG, _VD, _GG, _GD, _DD = range(16, 22)
+SINCE_US = const(22)  # the last correction
 _UNREST = const(23)  # in 1/256 (rad/s)2
 _WAIT_US = const(24)  # before trust can return
 DOUBT = const(25)  # why the angle is not trusted, or 0
@@ -34,15 +29,8 @@ LEVER = const(31)  # the sensor's height above the ankle, times PER_METRE
 TRACKER_SLOTS = const(32)
 PER_METRE = const(286)  # takes a rate in 1/4 deg/s to a velocity
 
-NOT_READY = const(1)  # the doubts
-CLIPPING = const(2)
-_SENSOR_FAULT = const(3)
-_DISAGREEING = const(4)
-_RECOVERING = const(5)
-UNCALIBRATED = const(6)
-_IN_MOTION = const(7)
-_NEVER_QUIET = const(8)
-_AFTER_GAP = const(9)
+NOT_READY, CLIPPING, _SENSOR_FAULT, _DISAGREEING, _RECOVERING, UNCALIBRATED = range(1, 7)  # the doubts
+_IN_MOTION, _NEVER_QUIET, _AFTER_GAP = range(7, 10)
 
 # Gravity, and how far from it a calibrated accelerometer may read, in 1/256 m/s2.
 TRUE_GRAVITY = const(2511)
@@ -50,11 +38,11 @@ GRAVITY_SLACK = const(333)  # 1.3 m/s2
 LARGEST_DRIFT = const(1 << 19)  # 128 deg/s
 _LARGEST_GRAVITY = const(24 << 16)
 _LARGEST_VELOCITY = const(15 << 16)
-_LARGEST_TURN = const(24_000)  # 1300 deg/s, in the longest step
+_WIDEST = const(24_000)  # of turns, in 2^-16 rad: 1300 deg/s, in the longest step
 
-_CORRECT_EVERY_US = const(75_000)  # only the integration has to keep up with the readings
+CORRECT_EVERY_US = const(75_000)  # only the integration has to keep up with the readings
 _LONGEST_STEP_US = const(16_000)
-_GAP_US = const(45_000)
+GAP_US = const(45_000)
 RESTART_US = const(250_000)
 _SECOND_US = const(1_000_000)
 
@@ -75,7 +63,7 @@ _WILDEST = const(90_000)
 def track(tracker: ptr32, imu: ptr32, dt_us: int) -> None:
     """Integrates a reading that follows on the last."""
     tracker[STEP_US] = dt_us
-    tracker[_SINCE_US] += dt_us
+    tracker[SINCE_US] += dt_us
     while dt_us > _LONGEST_STEP_US:
         step_us = least(dt_us >> 1, _LONGEST_STEP_US)
         _integrate(tracker, imu, step_us)
@@ -84,50 +72,42 @@ def track(tracker: ptr32, imu: ptr32, dt_us: int) -> None:
 
 
 @inline
-def is_due(tracker: ptr32) -> bool:
-    """For `correct`."""
-    return tracker[_SINCE_US] >= _CORRECT_EVERY_US
+def _turn(tracker: ptr32, imu: ptr32, axis: int, scale: int) -> int:
+    return ((imu[RATE_X + axis] << 4) - (imu[OFFSET + axis] + tracker[DRIFT + axis] >> 4)) * scale
 
 
 @viper
 def _integrate(tracker: ptr32, imu: ptr32, dt_us: int) -> None:
     scale = dt_us * 4798 + tracker[_LEFT_OVER + 3]  # from 1/256 deg/s to 2^-30 rad, with 16 bits of fraction
-    tracker[_LEFT_OVER + 3] = scale & 0xFFFF
-    scale >>= 16
-    for axis in range(3):
-        turn = ((imu[RATE_X + axis] << 4) - ((imu[OFFSET + axis] + tracker[DRIFT + axis]) >> 4)) * scale
-        turn += tracker[_LEFT_OVER + axis]
-        tracker[_LEFT_OVER + axis] = turn & 0x3FFF
-        turn >>= 14
-        tracker[_TURN + axis] = _LARGEST_TURN if turn > _LARGEST_TURN else most(turn, 0 - _LARGEST_TURN)
-    rx = tracker[_TURN]
-    ry = tracker[_TURN + 1]
-    rz = tracker[_TURN + 2]
+    tracker[_LEFT_OVER + 3], scale = scale & 0xFFFF, scale >> 16
+    rx = _turn(tracker, imu, 0, scale) + tracker[_LEFT_OVER]
+    ry = _turn(tracker, imu, 1, scale) + tracker[_LEFT_OVER + 1]
+    rz = _turn(tracker, imu, 2, scale) + tracker[_LEFT_OVER + 2]
+    tracker[_LEFT_OVER], rx = rx & 0x3FFF, rx >> 14
+    tracker[_LEFT_OVER + 1], ry = ry & 0x3FFF, ry >> 14
+    tracker[_LEFT_OVER + 2], rz = rz & 0x3FFF, rz >> 14
+    if (rx + 0x4000 | ry + 0x4000 | rz + 0x4000) >> 15:
+        rx, ry, rz = int(clamp(rx, _WIDEST)), int(clamp(ry, _WIDEST)), int(clamp(rz, _WIDEST))
     # A vector fixed in the world turns by its cross product with r. Updating the components in turn keeps
     # its length, and doing so symmetrically is exact to second order, which only gravity needs.
-    x = tracker[GRAVITY]
-    y = tracker[GRAVITY + 1]
-    z = tracker[GRAVITY + 2]
+    x, y, z = tracker[GRAVITY], tracker[GRAVITY + 1], tracker[GRAVITY + 2]
     x += ((y >> 7) * rz - (z >> 7) * ry + 512) >> 10
     z += ((x >> 7) * ry - (y >> 7) * rx + 512) >> 10
     y += ((z >> 7) * rx - (x >> 7) * rz + 256) >> 9
     z += ((x >> 7) * ry - (y >> 7) * rx + 512) >> 10
     tracker[GRAVITY] = x + (((y >> 7) * rz - (z >> 7) * ry + 512) >> 10)
-    tracker[GRAVITY + 1] = y
-    tracker[GRAVITY + 2] = z
+    tracker[GRAVITY + 1], tracker[GRAVITY + 2] = y, z
     scale = (dt_us * 34_360 + 0x8000) >> 16  # from counts to 2^-26 m/s
-    y = tracker[VELOCITY + 1]
-    z = tracker[VELOCITY + 2]
+    y, z = tracker[VELOCITY + 1], tracker[VELOCITY + 2]
     x = tracker[VELOCITY] + (((y >> 10) * rz - (z >> 10) * ry) >> 6) + (imu[ACC_X] * scale >> 10)
     z += (((x >> 10) * ry - (y >> 10) * rx) >> 6) + (imu[ACC_Z] * scale >> 10)
     tracker[VELOCITY + 1] = y + (((z >> 10) * rx - (x >> 10) * rz) >> 6) + (imu[ACC_Y] * scale >> 10)
-    tracker[VELOCITY] = x
-    tracker[VELOCITY + 2] = z
+    tracker[VELOCITY], tracker[VELOCITY + 2] = x, z
 
 
 def correct(tracker: ptr32, imu: ptr32, planar: bool) -> None:
     """`planar` is for an IMU with one gyro axis, which cannot tell a turn from a tilt."""
-    elapsed = (tracker[_SINCE_US] * 2147) >> 7  # in seconds, with 24 bits of fraction
+    elapsed = (tracker[SINCE_US] * 2147) >> 7  # in seconds, with 24 bits of fraction
     gx, gy, gz = _rate(imu, 0), _rate(imu, 1), _rate(imu, 2)
     # In 1/256 (rad/s)2. Twisting hardly moves the sensor.
     spin = least((((gx * gx + (gy * gy >> 4) * 5 + gz * gz) >> 8) * 1278) >> 10, _WILDEST)
@@ -136,12 +116,12 @@ def correct(tracker: ptr32, imu: ptr32, planar: bool) -> None:
     # A shank that turns forward is in the air, and one that has just moved fast has not stopped yet.
     tracker[_UNREST] = least(motion + (6 * spin if gz > 0 else 0) + (tracker[_UNREST] * 77 >> 8), _WILDEST)
     # At rest, a sensor 15 cm above the ankle moves on an arc.
-    tracker[_TURN] = clamp(-43 * gz - tracker[VELOCITY], _LARGEST_VELOCITY)
-    tracker[_TURN + 1] = -tracker[VELOCITY + 1]
-    tracker[_TURN + 2] = clamp(43 * gx - tracker[VELOCITY + 2], _LARGEST_VELOCITY)
+    tracker[_ERROR] = clamp(-43 * gz - tracker[VELOCITY], _LARGEST_VELOCITY)
+    tracker[_ERROR + 1] = -tracker[VELOCITY + 1]
+    tracker[_ERROR + 2] = clamp(43 * gx - tracker[VELOCITY + 2], _LARGEST_VELOCITY)
     _share_out_errors(tracker)
     _judge(tracker, planar)
-    tracker[_SINCE_US] = 0
+    tracker[SINCE_US] = 0
 
 
 def ankle_speed(tracker: ptr32, imu: ptr32) -> int:
@@ -206,7 +186,7 @@ def _share_out_errors(tracker: ptr32) -> None:
     tracker[_DD] = most(tracker[_DD] - times(to_drift, tracker[_VD]), 0)
     for at in range(_VV, _GG):
         tracker[at] = times(kept, tracker[at])
-    squared = _squared(tracker, _TURN)
+    squared = _squared(tracker, _ERROR)
     if squared // _SURPRISE > spread >> (8 - coarse):
         doubt(tracker, _DISAGREEING, _SECOND_US, least(squared, LARGEST >> 8) << 8, ONE)
         _doubt_drift(tracker, tracker[_DRIFT_IN_DOUBT])
@@ -228,13 +208,13 @@ def _apply_errors(tracker: ptr32, to_velocity: int, to_gravity: int, to_drift: i
     for axis in range(3):
         second = axis + 1 if axis < 2 else 0
         third = 3 - axis - second
-        across = (tracker[GRAVITY + second] >> 9) * (tracker[_TURN + third] >> 7)
-        across -= (tracker[GRAVITY + third] >> 9) * (tracker[_TURN + second] >> 7)
+        across = (tracker[GRAVITY + second] >> 9) * (tracker[_ERROR + third] >> 7)
+        across -= (tracker[GRAVITY + third] >> 9) * (tracker[_ERROR + second] >> 7)
         # The factor is deg per rad, over g squared.
         drift = tracker[DRIFT + axis] + (int(clamp(times(to_drift, across), ONE >> 1)) * 76 + 1024 >> 11)
         tracker[DRIFT + axis] = int(clamp(drift, LARGEST_DRIFT))
     for axis in range(3):
-        error = tracker[_TURN + axis]
+        error = tracker[_ERROR + axis]
         gravity = tracker[GRAVITY + axis] + int(times(to_gravity, error))
         tracker[GRAVITY + axis] = int(clamp(gravity, _LARGEST_GRAVITY))
         tracker[VELOCITY + axis] += int(times(to_velocity, error))
@@ -256,7 +236,7 @@ def _reads_gravity(tracker: ptr32, slack: int) -> bool:
 
 def _judge(tracker: ptr32, planar: bool) -> None:
     if tracker[_WAIT_US] > 0:  # stillness settles it sooner
-        tracker[_WAIT_US] -= tracker[_SINCE_US] * (4 if tracker[_UNREST] < _QUIET else 1)
+        tracker[_WAIT_US] -= tracker[SINCE_US] * (4 if tracker[_UNREST] < _QUIET else 1)
     elif not _reads_gravity(tracker, GRAVITY_SLACK):
         tracker[DOUBT] = UNCALIBRATED
     elif (planar or tracker[UNPROVEN] != 0) and tracker[_UNREST] > _PLANAR_QUIET:
@@ -304,8 +284,3 @@ def bridge(tracker: ptr32, imu: ptr32, dt_us: int, planar: bool) -> int:
         tracker[_DRIFT_IN_DOUBT] = _DRIFT_UNKNOWN if planar else _DRIFT_UNSEEN
         tracker[_DD] += 0 if planar else _DRIFT_UNSEEN
     return 0
-
-
-@inline
-def needs_bridge(tracker: ptr32, dt_us: int) -> bool:
-    return dt_us > _GAP_US or tracker[STEP_US] < 0

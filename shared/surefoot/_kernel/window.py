@@ -33,8 +33,7 @@ def load(rows: ptr32, blocks: ptr16, newest: int) -> None:
             value = signed16(blocks[ring + (newest - at & BLOCK_MASK)]) - zero
             rows[row + at] = clamp(value, LIMIT) if value + LIMIT >> 16 else value
     for at in range(count):
-        rows[STEPS + at] = at << 8
-        rows[ONES + at] = 1
+        rows[STEPS + at], rows[ONES + at] = at << 8, 1
         value = sine((at + at + 1) * QUARTER_TURN // count)
         rows[TAPER + at] = value * value >> 22
 
@@ -88,8 +87,7 @@ def integrate(rows: ptr32, target: int, source: int) -> None:
 
 
 def weigh_quiet(rows: ptr32) -> None:
-    count = rows[COUNT]
-    floor = 0
+    count, floor = rows[COUNT], 0
     for at in range(count):
         spin = 0
         for row in range(GYRO, AHEAD, ROW):

@@ -11,37 +11,26 @@ import sys
 from array import array
 
 from surefoot._sample import CLOCK_MASK, const
+from surefoot._types import Any, Parts, Same, ptr8, ptr16, ptr32
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import MutableSequence
-    from typing import Any, TypeVar
-
-    Function = TypeVar("Function")
-    ptr8 = MutableSequence[int]
-    ptr16 = MutableSequence[int]
-    ptr32 = MutableSequence[int]
-else:
-    ptr8 = ptr16 = ptr32 = None
-
-__all__ = ["const", "inline", "ptr8", "ptr16", "ptr32", "viper"]
+__all__ = ["Parts", "const", "inline", "ptr8", "ptr16", "ptr32", "viper"]
 
 
-def viper(function: "Function") -> "Function":
+def viper(function: Same) -> Same:
     return function
 
 
-def inline(function: "Function") -> "Function":
+def inline(function: Same) -> Same:
     """`flash` writes the function's one expression in place of each call."""
     return function
 
 
-def bundle(arrays: "list[Any]") -> "tuple[Any, ...]":
+def bundle(arrays: "list[Any]") -> Parts:
     """Many arrays as one argument, which only the kernel can index. The caller must keep the arrays."""
     return tuple(arrays)
 
 
-def slots(count: int) -> "ptr32":
+def slots(count: int) -> ptr32:
     """Zeroed state. CircuitPython has no machine code, and indexes a list sooner than an array."""
     return [0] * count if sys.implementation.name == "circuitpython" else array("i", bytes(4 * count))
 

@@ -2,21 +2,17 @@
 
 from math import exp
 
+from surefoot._control.knee import Knee
 from surefoot._kernel import core, gait, imu, knee, load_cells, step
 from surefoot._kernel.history import PER_DPS, PER_MPS2
 from surefoot._kernel.knee import FULL, SILENT_US
-from surefoot._sample import CLOCK_MASK, IMU, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
-
-    from surefoot._control.knee import Knee
+from surefoot._sample import CLOCK_MASK, IMU
+from surefoot._types import Any, Section
 
 INPUTS = ("force", "moment", "knee_deg", "knee_dps", "acc_x_mps2", "acc_y_mps2", "gyro_z_dps")
 
 
-def inputs(parts: "list[Any]", joint: "Knee") -> "list[float | None]":
+def inputs(parts: "list[Any]", joint: Knee) -> "list[float | None]":
     """The latest value of each of INPUTS; None while it is unknown. The trainer reads the same."""
     shared, phases, reading = parts[step.CORE], parts[step.IMU_GAIT], parts[step.CALIBRATED]
     values: list[float | None] = [0.0, 0.0, joint.slots[knee.ANGLE] / 100, joint.slots[knee.SPEED_DPS]]
@@ -34,7 +30,7 @@ def inputs(parts: "list[Any]", joint: "Knee") -> "list[float | None]":
 
 
 class BrakeNetwork:
-    def __init__(self, section: "dict[str, Any]") -> None:
+    def __init__(self, section: Section) -> None:
         self._ranges = [
             (INPUTS.index(name), low, high)
             for name, low, high in zip(section["inputs"], section["low"], section["high"])
@@ -45,7 +41,7 @@ class BrakeNetwork:
         self._used = [0.0] * len(self._ranges)
         self.torque_nm: float | None = None  # None where the network was ignored
 
-    def advise(self, parts: "list[Any]", joint: "Knee") -> None:
+    def advise(self, parts: "list[Any]", joint: Knee) -> None:
         """Tells the kernel what it wants of the brake, which heeds that as far as the knee's state allows."""
         self.torque_nm = torque_nm = self.predict(inputs(parts, joint))
         # A brake opposes motion either way.

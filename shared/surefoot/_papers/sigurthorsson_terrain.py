@@ -1,20 +1,15 @@
 """The terrain features and classifiers of Sigurthorsson (2009), section 5.2."""
 
+from surefoot._ground.swing import Swing
 from surefoot._kernel.ticks import TICK_US
 from surefoot._pause import pause
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
-
-    from surefoot._ground.swing import Swing
+from surefoot._types import Section
 
 _SEARCH_TICKS = 12  # toe-off is the gyro's minimum within this long before the swing began
 _AROUND_TICKS = 4
 
 
-def six_features(swing: "Swing", sensor_axes: bool) -> "list[int]":
+def six_features(swing: Swing, sensor_axes: bool) -> "list[int]":
     """Section 5.2.2, over the gait cycle that ends now. They are always in the sensor's axes."""
     cycle, begun = swing.cycle_ticks, swing.begun
     push_off_dps = swing.gyro_dps[begun - _SEARCH_TICKS : begun]
@@ -32,7 +27,7 @@ def six_features(swing: "Swing", sensor_axes: bool) -> "list[int]":
     ]
 
 
-def neighbours(model: "dict[str, Any]", scores: "list[int]") -> "list[float]":
+def neighbours(model: Section, scores: "list[int]") -> "list[float]":
     """k nearest neighbours with weighted features. Of two strides equally near, the earlier is nearer."""
     weights = model["weights"]
     nearest: list[tuple[int, int]] = []
@@ -51,7 +46,7 @@ def neighbours(model: "dict[str, Any]", scores: "list[int]") -> "list[float]":
     return [sum(near == terrain for _, near in nearest) for terrain in range(len(model["strides"]))]
 
 
-def tree(model: "dict[str, Any]", scores: "list[int]") -> "list[float]":
+def tree(model: Section, scores: "list[int]") -> "list[float]":
     """A tree that splits on one feature, or on a weighted sum of all (section 5.2.4).
 
     A split is [feature or weights, threshold, next if at most that, next if above]. A next of 0 or more is

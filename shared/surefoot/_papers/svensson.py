@@ -3,30 +3,24 @@
 Thresholds are fixed (equation 1), cycles are whole samples in raw units, and there is no intercept.
 """
 
+from surefoot._estimate import Estimate
 from surefoot._ground import fourier
-from surefoot._ground.cycle import StrainModel
+from surefoot._ground.cycle import Cycle, StrainModel
 from surefoot._pause import pause
-from surefoot._sample import const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
-
-    from surefoot._estimate import Estimate
-    from surefoot._ground.cycle import Cycle
-    from surefoot._sensors.strain import Strain
+from surefoot._sensors.strain import Strain
+from surefoot._types import Section
 
 
 class PublishedSlope(StrainModel):
     """Method "paper" has the Fourier coefficients for x; "minmax" has the maximum, minimum and mean."""
 
-    def __init__(self, section: "dict[str, Any]", strain: "Strain") -> None:
+    def __init__(self, section: Section, strain: Strain) -> None:
         super().__init__(section, strain)
         self._theta = section.get("theta")
         self._harmonics = section.get("harmonics")
         self.samples: list[float] = []  # s_1..s_N of the last cycle
 
-    def _read(self, cycle: "Cycle", estimate: "Estimate") -> None:
+    def _read(self, cycle: Cycle, estimate: Estimate) -> None:
         self._check_top(cycle, estimate)
         rows = range(cycle.first + 1, cycle.first + ((cycle.last - cycle.first) & cycle.history.mask))
         self.samples = self._strain.readings(rows)

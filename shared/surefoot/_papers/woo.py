@@ -6,12 +6,8 @@ from surefoot._kernel import core, foot, gait, health, imu, step
 from surefoot._kernel.fixed import ONE
 from surefoot._kernel.history import PER_DPS, PER_MPS2
 from surefoot._profile import unknown_method
-from surefoot._sample import CLOCK_MASK, IMU, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
-
+from surefoot._sample import CLOCK_MASK, IMU
+from surefoot._types import Any, Section
 
 METHODS = ("gyro", "accelerometer", "fixed", "paper")
 LOW_RAD_S, HIGH_RAD_S = 0.03, 5.36  # the paper's cut-offs, in swing and in stance
@@ -23,7 +19,7 @@ _SETTLED = 3.0  # time constants after which a wrong start has shrunk to 5%
 class ComplementaryFilter:
     """Integrates the gyro, and pulls toward the accelerometer's angle at a cut-off that the method sets."""
 
-    def __init__(self, section: "dict[str, Any]") -> None:
+    def __init__(self, section: Section) -> None:
         method = section["method"]
         if method not in METHODS:
             raise unknown_method("angle", method)
@@ -34,13 +30,10 @@ class ComplementaryFilter:
             cutoffs = {"gyro": 0.0, "accelerometer": 1e9, "fixed": section.get("cutoff_rad_s", LOW_RAD_S)}
             self._low_rad_s = self._high_rad_s = cutoffs[method]
         self._offset_deg: float = section.get("offset_deg", 0.0)
-        self._settling = 0.0
-        self._doubt = ""
+        self._settling, self._doubt = 0.0, ""
         self._weakness = "one sensor alone" if method in ("gyro", "accelerometer") else ""
         self.angle_deg: float | None = None
-        self.trusted = False
-        self.reason = "not ready"
-        self._last_us = 0
+        self.trusted, self.reason, self._last_us = False, "not ready", 0
         self._stance: float | None = None  # as the cells had it before this reading
 
     def follow(self, parts: "list[Any]", time_us: int, counts: "list[int]") -> None:
@@ -60,8 +53,7 @@ class ComplementaryFilter:
 
     def clip(self) -> None:
         self._doubt = self.reason = "clipping"
-        self._settling = 0.0
-        self.trusted = False
+        self._settling, self.trusted = 0.0, False
 
     def update(self, dt_us: int, ax: float, ay: float, gz: float, stance: "float | None") -> None:
         acc_deg = degrees(atan2(ax, ay)) + self._offset_deg
@@ -69,8 +61,7 @@ class ComplementaryFilter:
             # The accelerometer's angle is a good start only if the leg is still.
             still = abs(gz) < 10 and 80 < ax * ax + ay * ay < 115
             self._doubt = "" if still else "not ready"
-            self._settling = 0.0
-            self.angle_deg = acc_deg
+            self._settling, self.angle_deg = 0.0, acc_deg
         else:
             dt_s = dt_us * 1e-6
             xi = stance or 0.0

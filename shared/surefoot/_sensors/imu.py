@@ -11,11 +11,8 @@ from surefoot._kernel import core, gait, health, step, tracker
 from surefoot._kernel.imu import BLOCK_MASK
 from surefoot._kernel.words import slots
 from surefoot._profile import unknown_method
-from surefoot._sample import IMU, IMU_CHANNELS, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
+from surefoot._sample import IMU, IMU_CHANNELS
+from surefoot._types import Any
 
 
 class Imu:
@@ -38,12 +35,9 @@ class Imu:
     def faults(self) -> "dict[str, str]":
         """What is wrong now, each with its channel or ""."""
         found = {name: "" for name in self.alignment.faults + [FROZEN] * self.checks[health.FROZEN]}  # noqa: C420
-        for name, axis in (
-            (STUCK, self.checks[health.STUCK_AXIS]),
-            (CLIPPING, self.checks[health.CLIPPED_AXIS]),
-        ):
-            if axis:
-                found[name] = IMU_CHANNELS[axis - 1]
+        for name, slot in (STUCK, health.STUCK_AXIS), (CLIPPING, health.CLIPPED_AXIS):
+            if self.checks[slot]:
+                found[name] = IMU_CHANNELS[self.checks[slot] - 1]
         return found
 
     def newest_angle_rad(self) -> "tuple[int, float]":

@@ -5,14 +5,9 @@ from surefoot._kernel import core, gait, step, strain
 from surefoot._kernel.detector import FINE, new_detector
 from surefoot._kernel.fixed import LARGEST, ONE
 from surefoot._kernel.strain import LOAD
-from surefoot._kernel.words import slots
+from surefoot._kernel.words import ptr32, slots
 from surefoot._sample import STRAIN, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
-
-    from surefoot._kernel.words import ptr32
+from surefoot._types import Any, Section
 
 _LONGEST_US = const(8_000_000)  # that the kernel can resample
 
@@ -20,7 +15,7 @@ _LONGEST_US = const(8_000_000)  # that the kernel can resample
 class Strain:
     """The kernel's value is the reading less `origin`, times `per_unit`."""
 
-    def __init__(self, parts: "list[Any]", section: "dict[str, Any]") -> None:
+    def __init__(self, parts: "list[Any]", section: Section) -> None:
         self.origin: float = section["zero"]
         self.per_unit: float = LOAD / section["push_off"]
         self._adaptive = section["method"] == "default"  # the paper's levels are fixed, and its samples exact
@@ -41,7 +36,7 @@ class Strain:
         parts[step.STRAIN_HISTORY : step.STRAIN_HISTORY + 4] = list(self.history.arrays)
         gait.prepare(parts[step.STRAIN_GAIT], STRAIN, 0, parts[step.CORE][core.NOW_US])
 
-    def detector(self) -> "ptr32":
+    def detector(self) -> ptr32:
         if self._adaptive:
             return new_detector(self._gauge[strain.ZERO], self._arm, round(self._release * ONE))
         release = round(self._release * LOAD)

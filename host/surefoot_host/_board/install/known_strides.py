@@ -15,8 +15,8 @@ def tried_here(profile: Profile) -> Profile:
 
     One that fails here is refused before the board is touched.
     """
-    from surefoot._known import slopes_of
     from surefoot._pipeline import Pipeline
+    from surefoot_device._known import slopes_of
 
     checks = []
     try:

@@ -57,9 +57,9 @@ def _text_of(tree: ast.Module) -> str:
     for one in every(ast.Assign, tree):
         if isinstance(one.targets[0], ast.Tuple) and isinstance(one.value, ast.Tuple) and one.value.elts[1:]:
             one.value = ast.Name(", ".join(map(ast.unparse, one.value.elts)), ast.Load())
-    for one in tree.body:  # the strings of a constant tuple would each be an object, where a name is shared
-        if isinstance(one, ast.Assign):
-            rewrite(one, _from_a_list)
+    for statement in tree.body:  # each string of a constant tuple would be an object, where a name is shared
+        if isinstance(statement, ast.Assign):
+            rewrite(statement, _from_a_list)
     return ast.unparse(tree)
 
 

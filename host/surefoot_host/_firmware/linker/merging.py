@@ -20,11 +20,11 @@ def merge(program: Program, kept: Collection[str], groups: Mapping[str, object],
     uses += Counter(f".{one.attr}" for one in program.every(ast.Attribute))
     uses += Counter(one.name for one in program.every(ast.FunctionDef))
     uses.update([*program.exports.values(), *(f".{name}" for name in kept)])
-    functions = {
+    functions: dict[ast.FunctionDef, Any] = {
         one: (owner, groups[module])
         for module, tree in program.trees.items()
         for owner in (tree, *every(ast.ClassDef, tree))
-        for one in owner.body
+        for one in getattr(owner, "body", ())
         if isinstance(one, ast.FunctionDef) and not one.decorator_list and "compiled" not in vars(one)
     }
     movable = {one.name: one for one in functions if uses[one.name] == 2 and _is_movable(one)}
@@ -35,7 +35,7 @@ def merge(program: Program, kept: Collection[str], groups: Mapping[str, object],
         def change(statement: Any) -> Any:
             for call in _first_calls(statement):
                 callee = movable.get(getattr(call.func, "id", None) or f".{getattr(call.func, 'attr', '')}")
-                if callee is None or callee in unfinished or call.keywords or every(ast.Starred, call):
+                if callee is None or callee in unfinished or call.keywords or len(every(ast.Starred, call)):
                     continue
                 if callee.name[0] != "." or functions[callee][1] == functions[caller][1]:
                     complete(callee)
@@ -132,7 +132,7 @@ def _merged(statement: Any, call: ast.Call, callee: ast.FunctionDef) -> list[Any
     if not isinstance(callee.body[-1], ast.Return):
         callee.body.append(in_place_of(callee, ast.Return(None)))
     is_straight = len(every(ast.Return, callee)) == 1
-    body = rewrite(ast.Module(callee.body, []), move).body
+    body: list[Any] = rewrite(ast.Module(callee.body, []), move).body
     if isinstance(body[-1], ast.Break):
         body = body[:-1] if is_straight else [in_place_of(statement, ast.While(ast.Constant(1), body, []))]
     body = [assign(ast.unparse(new[name]), values[name], statement) for name in values if name in own] + body

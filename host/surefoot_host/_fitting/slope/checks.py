@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surefoot._known import slopes_of
+from surefoot_device._known import slopes_of
 from surefoot_host._base.profiles import Profile
 from surefoot_host._recordings.recording import Recording
 

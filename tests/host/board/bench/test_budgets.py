@@ -37,7 +37,7 @@ def main():
     for row in rows:
         for name, value in zip(names, row):
             setattr(sample, name, value)
-        pipeline._fill_in(sample)
+        fill_in(pipeline, sample)
         micropython.heap_lock()
         step.step(pipeline._parts)
         micropython.heap_unlock()

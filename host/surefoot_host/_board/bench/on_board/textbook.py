@@ -94,7 +94,7 @@ def _angle_step_us(ticks_us: "Clock") -> "float | None":
         for rate in rates:
             reading[imu.RATE_Z] = rate
             tracker.track(motion, reading, 10_000)
-            if tracker.is_due(motion):
+            if motion[tracker.SINCE_US] >= tracker.CORRECT_EVERY_US:
                 tracker.correct(motion, reading, False)
 
     return _took_us(ticks_us, swing) / _ANGLE_STEPS

@@ -31,8 +31,8 @@ def try_loading(
 
 
 def try_known_strides(root: str, draft: str, check: str) -> "list[float]":
-    from surefoot._known import slopes_of
     from surefoot_device import _store
+    from surefoot_device._known import slopes_of
 
     profile = _store.read_profile(root + draft)
     with open(root + check) as file:

@@ -1,15 +1,11 @@
 """The strides that a profile carries with their answers, so that a board can prove that it gives the same."""
 
 from surefoot._pipeline import Pipeline
-from surefoot._sample import Sample, const
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from typing import Any
+from surefoot._sample import Sample
+from surefoot._types import Iterator, Section
 
 
-def slopes_of(profile: "dict[str, Any]", check: "dict[str, Any]") -> "list[float]":
+def slopes_of(profile: Section, check: Section) -> "list[float]":
     """The fitted slope of each stride in a check's readings, which are in body axes, `interval_us` apart."""
     pipeline = Pipeline({"slope": profile["slope"]})
     pipeline._analysis.measures_geometry = False  # the answers are the model's alone
