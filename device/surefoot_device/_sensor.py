@@ -33,8 +33,9 @@ _REST = const(4)  # what is left of the zero, in the kernel's units
 def _convert(counts: ptr32, units: ptr32, shared: ptr32) -> None:
     slot = units[_SLOT]
     if slot == core.AXES:
+        acc, gyro = units[_FACTOR], units[_SHIFT]
         for axis in range(6):
-            shared[slot + axis] = counts[axis] * units[_FACTOR if axis < 3 else _SHIFT] >> 6
+            shared[core.AXES + axis] = counts[axis] * (acc if axis < 3 else gyro) >> 6
         shared[core.HAS] |= core.HAS_IMU
     elif slot:
         shared[slot] = int(rescale(counts[0] - units[_ZERO], units[_FACTOR], units[_SHIFT])) + units[_REST]

@@ -38,9 +38,8 @@ def expect_period(stamps: ptr32, period_us: int, depth: int) -> None:
 def note_look(stamps: ptr32, left: int, away_us: int) -> int:
     """Takes how many readings wait. Returns 0 for the usual, 1 to call `settle`, or -1 for a silence."""
     away_us += stamps[AWAY_US]
-    stamps[LEFT] = left
-    stamps[AGE_US] = least(stamps[AGE_US] + away_us, _LONGEST_US)
-    period_us = stamps[_PERIOD_US]
+    stamps[AGE_US] = age_us = least(stamps[AGE_US] + away_us, _LONGEST_US)
+    stamps[LEFT], period_us = left, stamps[_PERIOD_US]
     if not left:
         stamps[AWAY_US] = 0
         stamps[QUIET_US] = least(stamps[QUIET_US] + away_us, _LONGEST_US)
@@ -49,15 +48,12 @@ def note_look(stamps: ptr32, left: int, away_us: int) -> int:
             return 0
         stamps[ADRIFT] = 1
         return -1
-    stamps[QUIET_US] = 0
-    stamps[AWAY_US] = away_us
-    if stamps[ADRIFT] or away_us >= stamps[_USUAL_US] or stamps[_READINGS] + left >= stamps[_SPAN]:
+    stamps[QUIET_US], readings = 0, stamps[_READINGS] + left
+    if stamps[ADRIFT] or away_us >= stamps[_USUAL_US] or readings >= stamps[_SPAN]:
+        stamps[AWAY_US] = away_us
         return 1
-    stamps[AWAY_US] = 0
-    stamps[_READINGS] += left
-    stamps[_ERRORS_US] += left * (
-        stamps[AGE_US] - (left - 1) * stamps[STEP_US] - (least(away_us, period_us) >> 1)
-    )
+    stamps[AWAY_US], stamps[_READINGS] = 0, readings
+    stamps[_ERRORS_US] += left * (age_us - (left - 1) * stamps[STEP_US] - (least(away_us, period_us) >> 1))
     return 0
 
 

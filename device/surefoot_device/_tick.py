@@ -105,18 +105,15 @@ class Tick:
             self._unclocked_age_us += away_us
         for _ in range(left):
             first = clocked[0]
+            stamps = first.stamps
             for sensor in self._others:
-                if not first.stamps[LEFT] or (
-                    sensor.stamps[LEFT] and sensor.stamps[AGE_US] > first.stamps[AGE_US]
-                ):
-                    first = sensor
-            if first.stamps[LEFT] > 0:  # or it has failed meanwhile
-                age_us = _time_step(shared, first.stamps, kernel)
+                if not stamps[LEFT] or (sensor.stamps[LEFT] and sensor.stamps[AGE_US] > stamps[AGE_US]):
+                    first, stamps = sensor, sensor.stamps
+            if stamps[LEFT] > 0:  # or it has failed meanwhile
+                age_us = _time_step(shared, stamps, kernel)
                 if first.take(shared):
-                    self._step(
-                        parts,
-                        first.bit | self._convert(shared, age_us) if first is self._pacer else first.bit,
-                    )
+                    taken = first.bit | self._convert(shared, age_us) if first is self._pacer else first.bit
+                    self._step(parts, shared, taken)
         if self._unclocked and (self._pacer is None or self._unclocked_age_us > _IDLE_US):
             self._step_at(parts, 0, self._convert(shared, 0))
         elif kernel[AGE_US] > _IDLE_US + TICK_US:
@@ -142,11 +139,10 @@ class Tick:
     def _step_at(self, parts: "Parts", age_us: int, taken: int) -> None:
         self._idle[AGE_US], self._idle[LEFT] = age_us, 1
         _time_step(self.arrays[step.CORE], self._idle, self._kernel)
-        self._step(parts, taken)
+        self._step(parts, self.arrays[step.CORE], taken)
 
-    def _step(self, parts: "Parts", taken: int) -> None:
+    def _step(self, parts: "Parts", shared: ptr32, taken: int) -> None:
         """With the readings that are in the core's slots."""
-        shared = self.arrays[step.CORE]
         shared[core.FAULTS] = self._watches.faults
         step.step(parts)
         if self.journal is not None:
@@ -159,10 +155,10 @@ class Tick:
             self._outputs.brake_fully()
         self.stalled_us, faults = max(away_us, self.unattended_us), self._watches.faults
         self._watches.faults |= 0 if self._outputs is None else KNEE_ANGLE | KNEE_LOAD
-        self._step(parts, 0)
+        self._step(parts, self.arrays[step.CORE], 0)
         while away_us > MAX_DT_US >> 1:  # more than one step can take
             away_us -= MAX_DT_US >> 2
             self.arrays[step.CORE][core.DT_US] = MAX_DT_US >> 2
-            self._step(parts, 0)
+            self._step(parts, self.arrays[step.CORE], 0)
         self._watches.faults, self._unclocked_age_us = faults, 0
         return away_us

@@ -22,13 +22,16 @@ _TIMED_OUT = (110, 116)  # by the runtime
 @viper
 def decode(frame: ptr8, at: int, places: ptr8, counts: ptr32) -> int:
     """`places` has each axis's high byte, and then the low ones."""
-    state = differences = 0
+    low, high = 0x7FFF, -0x8000
     for axis in range(6):
         counts[axis] = count = (frame[at + places[axis]] ^ 128) - 128 << 8 | frame[at + places[axis + 6]]
-        differences |= count ^ counts[0]
-        if count > _CLIPPED_COUNTS or count < 0 - _CLIPPED_COUNTS:
-            state = CLIPPED
-    return state if differences else SPOILT  # all alike if it browned out meanwhile
+        if count < low:
+            low = count
+        if count > high:
+            high = count
+    if low == high:  # it has browned out meanwhile
+        return SPOILT
+    return CLIPPED if high > _CLIPPED_COUNTS or low < -_CLIPPED_COUNTS else 0
 
 
 class Imu:

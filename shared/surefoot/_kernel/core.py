@@ -20,19 +20,19 @@ UNSOUND = const(18)  # the sensors that the check of health rules out
 LEADER, PHASE, AIRBORNE, EVENT = range(19, 23)  # the sensor that says where the gait is, or 0; and its word
 TRAVELLING = const(23)  # whether the IMU sees the ankle go forward, as a planted one cannot
 SWUNG_US, BACKED_US = 24, 25  # count down, from when it last went briskly, and backward
-RESTED = const(26)  # whether it seemed to rest at the end of the last midstance
+RESTED, LAST_RATE = 26, 27  # whether it seemed to rest at the end of the last midstance; and the gyro's z
 
 # What the stride's half sets, a word at a time.
-PARTS = const(27)  # a bit for each part that there is
-WAKE_IN_US = const(28)  # counts down to a notice
-WALKING = const(29)  # strides have borne the axes out, and had ground under them
-DESCENDING = const(30)
+PARTS = const(28)  # a bit for each part that there is
+WAKE_IN_US = const(29)  # counts down to a notice
+WALKING = const(30)  # strides have borne the axes out, and had ground under them
+DESCENDING = const(31)
 
 HAS_ANKLE_PART, HAS_KNEE_PART, HAS_LOAD_CELLS, HAS_PAPER_PHASES = 1, 2, 4, 8
 TELLS_READINGS = const(16)  # for a published method that works in floats
 
 # The notices are a ring. Each is its kind, its time, a count, and that many values.
-WRITTEN, READ, NOTICES = range(31, 34)
+WRITTEN, READ, NOTICES = range(32, 35)
 RING_MASK = const(255)
 CORE_SLOTS = NOTICES + RING_MASK + 1
 

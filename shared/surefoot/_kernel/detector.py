@@ -41,20 +41,15 @@ def restart(detector: ptr32, zero: int) -> None:
 @viper
 def detect(detector: ptr32, now_us: int, value: int) -> int:
     """Returns whether this reading completes a start, which then happened at FELL_US."""
-    started = 0
+    started, below = 0, detector[_BELOW]
     if value < detector[RELEASE]:
-        if not detector[_BELOW]:
-            detector[_BELOW] = 1
-            detector[FELL_US] = int(_crossing_us(detector, now_us, value))
-        if (
-            detector[_ARMED]
-            and value <= detector[RELEASE] - detector[MARGIN]
-            and between(detector[FELL_US], now_us) >= detector[DWELL_US]
-        ):
-            detector[_ARMED] = 0
-            started = 1
+        if not below:
+            detector[_BELOW], detector[FELL_US] = 1, int(_crossing_us(detector, now_us, value))
+        if detector[_ARMED] and value <= detector[RELEASE] - detector[MARGIN]:
+            started = 1 if between(detector[FELL_US], now_us) >= detector[DWELL_US] else 0
+            detector[_ARMED] = 1 - started
     else:
-        if detector[_BELOW]:
+        if below:
             detector[_BELOW] = 0
             if not detector[_ARMED]:
                 detector[ROSE_US] = int(_crossing_us(detector, now_us, value))

@@ -13,10 +13,9 @@ def times(a: int, b: int) -> int:
     """a b / ONE, from halves of 14 bits."""
     a_high, b_high = a >> 14, b >> 14
     high = a_high * b_high
-    if size(high) >= 0xFF0000:
+    if high >= 0xFF0000 or high <= -0xFF0000:
         return LARGEST if high > 0 else 0 - LARGEST
-    a &= 0x3FFF
-    b &= 0x3FFF
+    a, b = a & 0x3FFF, b & 0x3FFF
     return (high << 4) + ((a_high * b + a * b_high + (a * b >> 14) + 512) >> 10)
 
 
@@ -26,8 +25,7 @@ def ratio(a: int, b: int) -> int:
     if size(a) >> 4 >= b:
         return LARGEST if a > 0 else 0 - LARGEST
     while b >> 21:
-        a >>= 1
-        b >>= 1
+        a, b = a >> 1, b >> 1
     quotient = a // b
     for _ in range(3):
         a = a % b << 8
@@ -41,8 +39,7 @@ def rescale(value: int, factor: int, shift: int) -> int:
     while size(value) >> 16:
         if not shift:
             return LARGEST if (value ^ factor) >= 0 else 0 - LARGEST
-        value >>= 1
-        shift -= 1
+        value, shift = value >> 1, shift - 1
     value = value * factor >> shift
     return value if size(value) < LARGEST else LARGEST if value > 0 else 0 - LARGEST
 
@@ -60,6 +57,5 @@ def sine(angle: int) -> int:
 def as_factor(scale: float) -> "tuple[int, int]":
     shift = 0
     while abs(scale) < _FACTOR_LIMIT // 2 and shift < 29:
-        scale *= 2
-        shift += 1
+        scale, shift = 2 * scale, shift + 1
     return max(1 - _FACTOR_LIMIT, min(round(scale), _FACTOR_LIMIT - 1)), shift

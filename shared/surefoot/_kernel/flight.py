@@ -24,21 +24,22 @@ def watch_ankle(core: ptr32, speed: int, phase: int, dt_us: int, misled: int) ->
     if misled or speed < (_BACKWARD_IN_A_WALK if swung_us else _BACKWARD):
         backed_us = _LATELY_US
     if phase < PRESWING:
-        core[shared.RESTED] = 1 if speed < _RESTING else 0
-    needed = _STILL_TRAVELLING if core[shared.TRAVELLING] else _TRAVELLING
-    believed = phase >= PRESWING and core[shared.RESTED] and not backed_us
-    core[shared.TRAVELLING] = 1 if believed and speed > needed else 0
+        core[shared.TRAVELLING], core[shared.RESTED] = 0, 1 if speed < _RESTING else 0
+    else:
+        needed = _STILL_TRAVELLING if core[shared.TRAVELLING] else _TRAVELLING
+        core[shared.TRAVELLING] = 1 if speed > needed and core[shared.RESTED] and not backed_us else 0
     core[shared.SWUNG_US], core[shared.BACKED_US] = swung_us, backed_us
 
 
-def has_stepped(ring: ptr32, values: ptr16, dt_us: int) -> int:
+def has_stepped(core: ptr32, rate: int, ring: ptr32, values: ptr16, dt_us: int) -> int:
     """Whether the gyro's scale has just changed. No leg doubles or halves its rate unfelt."""
-    at, before = 6 * ring[NEWEST], 6 * (ring[NEWEST] - 1 & ring[MASK])
-    rate, last = signed16(values[at + 5]), signed16(values[before + 5])
-    if size(rate - last) * _STEP_PER_US < dt_us or not 3 * least(rate, last) < 5 * most(rate, last) < 0:
+    last, core[shared.LAST_RATE] = core[shared.LAST_RATE], rate
+    if size(rate - last) * _STEP_PER_US < dt_us:
         return 0
-    felt, earliest = 0, 6 * (ring[NEWEST] - 2 & ring[MASK])
+    felt, at = 0, 6 * ring[NEWEST]
+    before, earliest = 6 * (ring[NEWEST] - 1 & ring[MASK]), 6 * (ring[NEWEST] - 2 & ring[MASK])
     for axis in range(2):
         middle = signed16(values[before + axis])
         felt += size(signed16(values[at + axis]) - middle) + size(signed16(values[earliest + axis]) - middle)
-    return 1 if _STEP_PER_FELT * felt < size(rate - last) else 0
+    is_scaled = 3 * least(rate, last) < 5 * most(rate, last) < 0  # and in stance, where it is dangerous
+    return 1 if is_scaled and _STEP_PER_FELT * felt < size(rate - last) else 0

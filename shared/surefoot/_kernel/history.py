@@ -34,22 +34,20 @@ def spoil(ring: ptr32, flaw: int) -> None:
 @viper
 def keep(ring: ptr32, times_us: ptr32, values: ptr16, flaws: ptr8, now_us: int, counts: ptr32) -> None:
     """Adds a row, from the first slots of `counts`."""
-    since_us = between(ring[_SLOT_AT_US], now_us) if ring[COUNT] else MAX_INTERVAL_US
-    if since_us < ring[SLOT_US] and ring[COUNT]:
+    since_us, count, mask = between(ring[_SLOT_AT_US], now_us), ring[COUNT], ring[MASK]
+    if count and since_us < ring[SLOT_US]:
         _merge(ring, times_us, values, now_us, counts)
         return
-    if since_us > MAX_INTERVAL_US:
+    if count and since_us > MAX_INTERVAL_US:
         spoil(ring, GAP)
-    row = (ring[NEWEST] + 1) & ring[MASK]
-    flaws[row] = ring[NEXT_FLAW]
-    times_us[row] = now_us
-    at = row * ring[WIDTH]
-    for channel in range(ring[WIDTH]):
+    row, width = ring[NEWEST] + 1 & mask, ring[WIDTH]
+    flaws[row], times_us[row], at = ring[NEXT_FLAW], now_us, row * width
+    for channel in range(width):
         values[at + channel] = counts[channel]
-    ring[NEWEST], ring[_SLOT_AT_US], ring[NEXT_FLAW] = row, now_us, 0
-    ring[_MERGED] = 1
-    if ring[COUNT] <= ring[MASK]:
-        ring[COUNT] += 1
+    ring[NEWEST], ring[_SLOT_AT_US] = row, now_us
+    ring[NEXT_FLAW], ring[_MERGED] = 0, 1
+    if count <= mask:
+        ring[COUNT] = count + 1
 
 
 @viper
@@ -67,35 +65,32 @@ def _merge(ring: ptr32, times_us: ptr32, values: ptr16, now_us: int, counts: ptr
 @viper
 def row_at(ring: ptr32, times_us: ptr32, time_us: int) -> int:
     """The last row read at or before this time, or -1 if none is left. The time must not be far ahead."""
-    newest, count = ring[NEWEST], ring[COUNT]
-    ago_us = between(time_us, times_us[newest])
+    newest, count, mask = ring[NEWEST], ring[COUNT], ring[MASK]
+    newest_us = times_us[newest]
+    ago_us = between(time_us, newest_us)
     if ago_us > CLOCK_MASK >> 1:
         ago_us = 0
-    low = 0  # in rows back from the newest
-    high = count
+    low, high = 0, count  # in rows back from the newest
     while low < high:
         middle = (low + high) >> 1
-        if between(times_us[(newest - middle) & ring[MASK]], times_us[newest]) < ago_us:
+        if between(times_us[newest - middle & mask], newest_us) < ago_us:
             low = middle + 1
         else:
             high = middle
-    return (newest - low) & ring[MASK] if low < count else -1
+    return newest - low & mask if low < count else -1
 
 
 @viper
 def extremes(ring: ptr32, values: ptr16, channel: int, found: ptr32) -> None:
     """Takes a first and a last row. Gives a channel's lowest count, how often it comes, and its highest's."""
-    low = LIMIT + 1
-    high = 0 - low
+    low, high = LIMIT + 1, -1 - LIMIT
     lows = highs = 0
     mask, width = ring[MASK], ring[WIDTH]
     for row in range(found[0], found[0] + ((found[1] - found[0]) & mask) + 1):
         count = signed16(values[(row & mask) * width + channel])
         if count <= low:
-            lows = lows + 1 if count == low else 1
-            low = count
+            low, lows = count, lows + 1 if count == low else 1
         if count >= high:
-            highs = highs + 1 if count == high else 1
-            high = count
-    found[0], found[1], found[2] = low, lows, high
-    found[3] = highs
+            high, highs = count, highs + 1 if count == high else 1
+    found[0], found[1] = low, lows
+    found[2], found[3] = high, highs

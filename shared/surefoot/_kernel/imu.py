@@ -54,19 +54,18 @@ def calibrate(imu: ptr32, core: ptr32, at: int) -> int:
 def add_to_block(imu: ptr32, blocks: ptr16, core: ptr32, dt_us: int, stuck: int) -> None:
     for axis in range(6):
         imu[_SUMS + axis] += imu[axis]
-    imu[_READINGS] += 1
-    imu[_BLOCK_SO_FAR_US] += dt_us
-    if imu[_BLOCK_SO_FAR_US] <= BLOCK_US - (dt_us >> 1) and imu[_READINGS] < _MOST_READINGS:
+    imu[_READINGS] = readings = imu[_READINGS] + 1
+    imu[_BLOCK_SO_FAR_US] = so_far_us = imu[_BLOCK_SO_FAR_US] + dt_us
+    if so_far_us <= BLOCK_US - (dt_us >> 1) and readings < _MOST_READINGS:
         return
-    imu[NEWEST_BLOCK] = (imu[NEWEST_BLOCK] + 1) & BLOCK_MASK
-    at = imu[NEWEST_BLOCK]
+    imu[NEWEST_BLOCK] = at = imu[NEWEST_BLOCK] + 1 & BLOCK_MASK
     for axis in range(6):
-        blocks[axis * (BLOCK_MASK + 1) + at] = imu[_SUMS + axis] // imu[_READINGS]
+        blocks[axis * (BLOCK_MASK + 1) + at] = imu[_SUMS + axis] // readings
         imu[_SUMS + axis] = 0
     count = 0 if stuck or dt_us > MAX_INTERVAL_US else least(imu[SOUND_BLOCKS] + 1, MOST_BLOCKS)
     imu[SOUND_BLOCKS] = count
     if count:
-        imu[_USUAL_BLOCK_US] += (imu[_BLOCK_SO_FAR_US] - imu[_USUAL_BLOCK_US]) // count
+        imu[_USUAL_BLOCK_US] += (so_far_us - imu[_USUAL_BLOCK_US]) // count
         if imu[BLOCKS_TO_NOTICE] > 1:
             imu[BLOCKS_TO_NOTICE] -= 1
         elif count >= FEWEST_BLOCKS:

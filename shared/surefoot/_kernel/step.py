@@ -3,20 +3,8 @@
 `parts` is the bundle of every part's arrays. `flash` leaves out the code of those that a board does not have.
 """
 
-from surefoot._kernel import (
-    ankle,
-    core,
-    flight,
-    foot,
-    gait,
-    health,
-    history,
-    imu,
-    judge,
-    knee,
-    strain,
-    tracker,
-)
+from surefoot._kernel import ankle, core, foot, gait, health, history, imu, judge, knee, strain, tracker
+from surefoot._kernel.flight import has_stepped, watch_ankle
 from surefoot._kernel.imu_phases import follow_imu
 from surefoot._kernel.imu_support import infer_load
 from surefoot._kernel.load_cells import weigh_load
@@ -45,17 +33,12 @@ def step(parts: Parts) -> None:
         foot.follow_foot(parts[FOOT_GAIT], shared)
     if has & core.HAS_STRAIN and not faults & STRAIN:
         _take_strain(parts, shared)
-    # While the IMU leads, strain alone changes nothing below, and the IMU's next reading is near.
-    if (
-        has == core.HAS_STRAIN
-        and not faults
-        and shared[core.LEADER] == IMU
-        and shared[core.PASSED_US] < _NEAR_US
-    ):
-        return
+        # While the IMU leads, strain alone changes nothing below, and the IMU's next reading is near.
+        is_alone = has == core.HAS_STRAIN and not faults
+        if is_alone and shared[core.LEADER] == IMU and shared[core.PASSED_US] < _NEAR_US:
+            return
     _follow_leader(parts, shared)
-    if shared[core.PARTS] & (core.HAS_ANKLE_PART | core.HAS_KNEE_PART):
-        _drive_joints(parts, shared, shared[core.PARTS])
+    _drive_joints(parts, shared, shared[core.PARTS])
     shared[core.PASSED_US] = 0
 
 
@@ -90,9 +73,10 @@ def _pass_time(parts: Parts, shared: ptr32, dt_us: int) -> None:
     before_us = shared[core.NOW_US]
     shared[core.NOW_US] = now_us = before_us + dt_us & CLOCK_MASK
     shared[core.PASSED_US] += dt_us
-    if shared[core.WAKE_IN_US] > 0:
-        shared[core.WAKE_IN_US] -= dt_us
-        if shared[core.WAKE_IN_US] <= 0:
+    wake_us = shared[core.WAKE_IN_US]
+    if wake_us > 0:
+        shared[core.WAKE_IN_US] = wake_us - dt_us
+        if wake_us <= dt_us:
             core.tell(shared, core.ON_WAKE, shared, 0, 0)
     if (before_us ^ now_us) >> 20:  # about once a second
         _tidy(parts, now_us)
@@ -110,7 +94,7 @@ def _note_flaws(parts: Parts, faults: int, clipped: int) -> None:
 def _take_imu(parts: Parts, shared: ptr32) -> None:
     """The reading is checked, turned into body axes, tracked, kept, and shown to the gait."""
     reading, checks, motion = parts[CALIBRATED], parts[HEALTH], parts[TRACKER]
-    phases, now_us = parts[IMU_GAIT], shared[core.NOW_US]
+    phases, now_us, there = parts[IMU_GAIT], shared[core.NOW_US], shared[core.PARTS]
     if motion[tracker.SINCE_US] >= tracker.CORRECT_EVERY_US:  # by the last reading
         tracker.correct(motion, reading, _is_planar(shared))
     if reading[imu.CHANGES]:
@@ -132,13 +116,13 @@ def _take_imu(parts: Parts, shared: ptr32) -> None:
     tracker.track(motion, reading, step_us)
     history.keep(parts[IMU_HISTORY], parts[IMU_TIMES], parts[IMU_VALUES], parts[IMU_FLAWS], now_us, reading)
     imu.add_to_block(reading, parts[BLOCKS], shared, dt_us, checks[health.STUCK_AXIS])
-    if shared[core.PARTS] & core.HAS_PAPER_PHASES:
+    if there & core.HAS_PAPER_PHASES:
         follow_paper(phases, reading, now_us)
     else:
         follow_imu(phases, reading, now_us)
-    if shared[core.PARTS] & (core.HAS_ANKLE_PART | core.HAS_KNEE_PART):
-        misled = flight.has_stepped(parts[IMU_HISTORY], parts[IMU_VALUES], dt_us)
-        flight.watch_ankle(shared, tracker.ankle_speed(motion, reading), phases[gait.PHASE], dt_us, misled)
+    if there & (core.HAS_ANKLE_PART | core.HAS_KNEE_PART):
+        misled = has_stepped(shared, reading[imu.RATE_Z], parts[IMU_HISTORY], parts[IMU_VALUES], dt_us)
+        watch_ankle(shared, tracker.ankle_speed(motion, reading), phases[gait.PHASE], dt_us, misled)
     if shared[core.PARTS] & core.TELLS_READINGS:
         core.tell(shared, core.ON_READING, reading, 0, 6)
 

@@ -126,11 +126,11 @@ def correct(tracker: ptr32, imu: ptr32, planar: bool) -> None:
 
 def ankle_speed(tracker: ptr32, imu: ptr32) -> int:
     """Forward and level, in mm/s, and at most 0 while that is in doubt. Gravity has no share in it."""
-    x = (tracker[VELOCITY] + tracker[LEVER] * _rate(imu, 2)) >> 8
+    x = tracker[VELOCITY] + tracker[LEVER] * (imu[RATE_X + 2] - (imu[OFFSET + 2] >> 8) >> 2) >> 8
     level = x * (tracker[GRAVITY + 1] >> 8) - (tracker[VELOCITY + 1] >> 8) * (tracker[GRAVITY] >> 8)
-    level //= 256 * TRUE_GRAVITY // 1000
-    if tracker[DOUBT] and tracker[DOUBT] != _IN_MOTION and tracker[DOUBT] != UNCALIBRATED:
-        return 0 if tracker[DOUBT] == CLIPPING else least(level, 0)
+    level, why = level // (256 * TRUE_GRAVITY // 1000), tracker[DOUBT]
+    if why and why != _IN_MOTION and why != UNCALIBRATED:
+        return 0 if why == CLIPPING else least(level, 0)
     return level
 
 

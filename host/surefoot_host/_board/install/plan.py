@@ -269,7 +269,7 @@ class _Planner:
 
     def _settle_settings(self) -> None:
         old = self._read(settings.NAME) or b""
-        if (new := settings.with_deep_stack(old)) != old:
+        if (new := settings.with_ours(old, self._facts)) != old:
             self._plan.changes[settings.NAME] = new
             if old.strip():
                 self._back_up(settings.NAME, old)

@@ -63,7 +63,7 @@ class EmulatedTwin:
         self._attach_chips()
         files = code(emulator) if code else _flashed_code(emulator, self.wiring, profile or {})
         if emulator.is_circuitpython:
-            files[settings.NAME] = settings.with_deep_stack(b"")
+            files[settings.NAME] = settings.with_ours(b"", emulator.facts())
         self.pins = Pins(lambda: self.time_s)
         self._own_pins = [pin for pin in range(30) if own and pin not in wired_pins(self.wiring)]
         self._sent = [bytearray() for _ in emulator.mcu.uart]
