@@ -1,4 +1,4 @@
-"""CircuitPython's settings.toml: a stack with room for a tick within a stride's work, and a large first heap."""
+"""CircuitPython's settings.toml: a stack with room for a tick within a stride, and a large first heap."""
 
 import re
 

@@ -32,7 +32,6 @@ def set_aside(program: Program) -> None:
             if not isinstance(one, ast.FunctionDef):
                 continue
             function = getattr(importlib.import_module(module_of(one.name)), one.name.rpartition(":")[2])
-            function = getattr(function, "__wrapped__", function)
             if function.__name__ == "bundle":
                 one.body = [in_place_of(one, ast.parse(_BUNDLE).body[0])]
             elif 0 < len(signature(function) or ()) <= _MOST_ARGUMENTS + 1:
