@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from surefoot._marks import Marks
     from surefoot._types import Vector
 
-# A stance is read at six knots, from when the foot is flat until the heel has begun to rise.
-KNOTS = const(6)
-FLAT = const(4)  # the last knot before the heel moves
-_FIRST = const(0.2)  # shares of the stance
-_LAST = const(0.7)
+# A stance is read at five knots, from when the foot is flat until the heel is about to rise.
+KNOTS = const(5)
+FLAT = const(4)  # the last of them
+_FIRST = const(0.22)  # shares of the stance
+_LAST = const(0.61)
+_LONGEST = const(5)  # swings. A slow walker's stance lasts four, and a longer one is part of standing
 _SPARE_ROWS = const(48)  # the oldest are overwritten while the work goes on
 
 
@@ -32,7 +33,7 @@ def knot_rows(history: "History", marks: "Marks") -> "list[int]":
     # A stance that is part of standing has no length of its own, so it borrows the other's.
     before_us = (marks.lift_us - marks.last_strike_us) & CLOCK_MASK if marks.last_strike_us >= 0 else 0
     after_us = 0 if marks.stood else from_strike(marks.end_us)
-    longest_us = -3 * lift_us
+    longest_us = -_LONGEST * lift_us
     before_us = min(before_us or after_us or -2 * lift_us, longest_us)
     after_us = min(after_us or before_us, longest_us)
     newest = history.newest()
@@ -88,10 +89,24 @@ class Stance:
         """The same without gravity's part. It is constant while the ankle rests."""
         return plus(self.velocity(first, last), -self.middle_s(first, last), gravity)
 
-    def gravity(self, first: int) -> "Vector":
-        """As this stance alone shows it, from one knot until the heel moves."""
-        time_s = self.middle_s(2, FLAT) - self.middle_s(first, 2)
-        return rate(self.velocity(first, 2), self.velocity(2, FLAT), time_s)
+    def gravity(self) -> "Vector":
+        """As this stance alone shows it."""
+        time_s = self.middle_s(2, FLAT) - self.middle_s(0, 2)
+        return rate(self.velocity(0, 2), self.velocity(2, FLAT), time_s)
+
+    def bend(self, gravity: "Vector", lever_m: "Vector", line: "Vector") -> "tuple[Vector, Vector]":
+        """An ankle's velocity at the stance's ends less that in its middle, and how much of this each further
+        metre of lever along the line takes away. No steady acceleration, as of a heel or a belt, shows in it.
+        """
+        bend: Vector = ZERO
+        per_metre: Vector = ZERO
+        for knot, sign in enumerate((1, -1, -1, 1)):
+            a, b = self.poses[knot], self.poses[knot + 1]
+            change = [b[at] - a[at] for at in range(13)]
+            ankle, weight = _ankle(change, lever_m), sign / change[0]
+            bend = plus(plus(bend, weight, ankle), -sign * self.middle_s(knot, knot + 1), gravity)
+            per_metre = plus(plus(per_metre, weight * line[0], change[4:]), weight * line[1], change[7:])
+        return bend, per_metre
 
     def seen(self, knot: int, direction: "Vector") -> "Vector":
         """A fixed direction, in the sensor's axes at a knot."""
@@ -143,10 +158,6 @@ class Path:
         self.gravity = rate(self.before.velocity(0, FLAT), self.after.velocity(0, FLAT), time_s)
         self.up = unit(self.gravity)
 
-    def stance_gravity(self, first: int) -> "Vector":
-        """What the stances show by themselves, which no error in the swing or the landing can spoil."""
-        return rate(ZERO, plus(self.before.gravity(first), 1.0, self.after.gravity(first)), 2.0)
-
     def unrest_mps(self) -> float:
         return sqrt(0.5 * (self.before.unrest(self.gravity) + self.after.unrest(self.gravity)))
 
@@ -162,10 +173,10 @@ class Path:
         moved = plus(moved, start_s - self._strike_s, before.drift(first, last, gravity))
         return plus(moved, self._strike_s - end_s, after.drift(first, last, gravity))
 
-    def lift_m(self, lever_m: "Vector") -> float:
-        """How far the ankle rose above the line from stance to stance."""
+    def lift_m(self, lever_m: "Vector", whole: "Vector") -> float:
+        """How far the ankle rose above `whole`, its line from stance to stance."""
         before, gravity, swing = self.before, self.gravity, Stance(self._aloft, lever_m)
-        start_s, drift, whole = before.times_s[1], before.drift(1, 3, gravity), self.moved(1, 3, gravity)
+        start_s, drift = before.times_s[1], before.drift(1, 3, gravity)
         above = unit(plus(self.up, -dot(self.up, whole) / (dot(whole, whole) + 1e-9), whole))
         start_m, speed_mps, pull_mps2 = dot(before.ankle[1], above), dot(drift, above), dot(gravity, above)
         return max(

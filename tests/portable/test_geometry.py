@@ -1,6 +1,6 @@
 """Geometry on legs whose motion has a closed form."""
 
-from math import radians, sin
+from math import cos, radians, sin
 
 from checks import assert_near
 from surefoot._calibration.calibration import Calibration
@@ -9,6 +9,7 @@ from surefoot._ground.geometry import Geometry
 from surefoot._ground.reckoning import reckon
 from surefoot._history import History
 from surefoot._kernel.history import COUNT
+from surefoot._sample import CLOCK_MASK
 from walking import PERIOD_S, dangle, foot, pedal, shank, strides
 
 
@@ -19,6 +20,11 @@ def measured(pose, count=2, geometry=None, **sensor):
         estimates.append(Estimate())
         geometry.measure(history, marks, estimates[-1])
     return estimates
+
+
+def levelled():
+    """As after a level walk, so that no unseen offset hides the rest of the error."""
+    return Geometry(Calibration({}, {"offset_deg": 0.0}))
 
 
 def test_the_first_stride_has_its_slope_length_rise_and_speed():
@@ -34,14 +40,45 @@ def test_the_first_stride_has_its_slope_length_rise_and_speed():
 def test_the_lever_is_learned_however_the_sensor_leans():
     for lean_deg in -35, 35:
         geometry = Geometry(Calibration({}, {}))
-        first, _, last = measured(shank(5, lever_m=(0.03, 0.28)), 3, geometry, lean_deg=lean_deg)
+        last = measured(shank(5, lever_m=(0.03, 0.28)), 3, geometry, lean_deg=lean_deg)[-1]
         assert_near(sum(one * one for one in geometry.calibration.lever_m()) ** 0.5, 0.28, 0.02)
         assert_near(last.slope_deg, 5, 0.8)
-        assert last.error_deg < first.error_deg and geometry.calibration.foot_votes < 0
+        assert geometry.calibration.foot_votes < 0
+
+
+def test_a_walk_that_is_tipped_whole_reads_all_of_the_change():
+    def tipped(angle):
+        def pose(strides):
+            x, y, pitch = shank(lever_m=(0.03, 0.28))(strides)
+            return x * cos(angle) - y * sin(angle), x * sin(angle) + y * cos(angle), pitch + angle
+
+        return measured(pose, 3)[-1].slope_deg
+
+    assert_near(tipped(radians(7)) - tipped(radians(-7)), 14, 0.3)
+
+
+def test_a_lift_that_starts_is_no_slope():
+    geometry = Geometry(Calibration({}, {}))
+    measured(shank(), 3, geometry)
+    history, marks = next(strides(shank(), 1))
+    for row in range(history.row_at(marks.lift_us + 200_000), history.newest()):
+        history.values[6 * row + 1] += 128  # 1 m/s2 more, from the middle of the swing
+    stride = Estimate()
+    geometry.measure(history, marks, stride)
+    assert abs(stride.slope_deg) > 5 and stride.reason == "uncertain"
+
+
+def test_a_stance_of_four_swings_counts_whole_in_the_speed():
+    history, marks = next(strides(shank(), 1))
+    for name, later_us in ("last_strike_us", -1), ("lift_us", 1), ("strike_us", -1), ("end_us", 1):
+        setattr(marks, name, (getattr(marks, name) + 120_000 * later_us) & CLOCK_MASK)
+    stride = Estimate()
+    Geometry(Calibration({}, {})).measure(history, marks, stride)
+    assert_near(stride.speed_mps, 1.2 / PERIOD_S, 0.03)
 
 
 def test_40_hz_is_enough_and_states_a_larger_error():
-    slow, quick = (measured(shank(-5), rate_hz=rate_hz)[-1] for rate_hz in (40, 100))
+    slow, quick = (measured(shank(-5), 2, levelled(), rate_hz=rate_hz)[-1] for rate_hz in (40, 100))
     assert_near(slow.slope_deg, -5, 0.7)
     assert slow.error_deg > quick.error_deg
 

@@ -48,7 +48,6 @@ class Calibration:
         self.noise_deg: float = fitted.get("noise_deg", 0.0)
         self.strides = 0  # that gravity has been seen in, up to _USUAL_OVER
         self.gravity_mps2 = G_MPS2  # as it is read over a stride
-        self.gravity_variance = 0.0
         self.excess_mps2 = 0.0  # how much more that is than the stances show
         self.foot_votes = 0  # above 0 for a sensor on the foot
         self.apply_lever()
@@ -104,12 +103,10 @@ class Calibration:
             self.gyro_offset_dps = plus(self.gyro_offset_dps, 1, self.drift_dps())
             self._apply(imu.NEW_OFFSET)
 
-    def observe_gravity(self, size_mps2: float, in_stance_mps2: float, likely_scatter_mps2: float) -> None:
+    def observe_gravity(self, size_mps2: float, excess_mps2: float) -> None:
         self.strides = strides = min(self.strides + 1, _USUAL_OVER)
         self.gravity_mps2 += (size_mps2 - self.gravity_mps2) / strides
-        self.excess_mps2 += (size_mps2 - in_stance_mps2 - self.excess_mps2) / strides
-        scatter_mps2 = size_mps2 - self.gravity_mps2 if strides > 1 else likely_scatter_mps2
-        self.gravity_variance += (scatter_mps2**2 - self.gravity_variance) / strides
+        self.excess_mps2 += (excess_mps2 - self.excess_mps2) / strides
 
     def _apply(self, change: int) -> None:
         """The kernel may break in at any moment, so it is told only once all is in place."""

@@ -1,25 +1,32 @@
-"""Where the sensor sits from the ankle: the place that makes the ankle stillest in stance."""
+"""Where the sensor sits from the ankle: the height on the shank that makes the ankle stillest in stance.
 
-from surefoot._pause import pause
+A stance hardly shows how far ahead it is, since a heel that gives way looks the same. So it is taken to lie
+on a line in its own axes. A line that was tied to gravity would lean with each hill, and shrink it.
+"""
+
+from math import atan2, cos, sin
+
 from surefoot._sample import const
-from surefoot._stances import FLAT, KNOTS
-from surefoot._vectors import ZERO, cross, dot, length, plus, rate
+from surefoot._vectors import dot, length, plus, unit
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from surefoot._stances import Stance
     from surefoot._types import Vector
 
-USUAL_M = (0.0, 0.18, 0.0)  # ahead of the ankle, above it and beside it, as the foot comes flat
-# How firmly each is believed, against the variance of a stance's rates in (rad/s)2. The belief never fades,
-# because a heel that gives way looks like a sensor set forward, in every stride alike.
-_BELIEF = const((0.22, 0.002, 0.1))
+USUAL_M = (0.0, 0.18, 0.0)  # ahead of the ankle, above it and beside it
+_START_M = (-0.014, 0.0, 0.0)  # of the line, which leans ahead of the Y axis,
+_AHEAD_RAD = const(0.145)  # because a shin stands out more toward the knee
+_ASKEW_RAD = const(0.4)  # a Y axis that leans further as the foot comes flat is not along the shank,
+_WHOLLY_RAD = const(0.15)  # and over this much more, gravity takes its place
+_FIRMNESS = const(0.03)  # of the belief in the first height, against a stance's bend per metre in (rad/s)2
+_YOUNG = const(2)  # times as much again at first, since one stance can mislead
 _LONGEST_M = const(0.55)
 _REMEMBERED = const(24)  # stances
 
 
 class Lever:
-    """A running least-squares fit. `metres` is in body axes."""
+    """A running least-squares fit. `metres` is in body axes. A fitted lever keeps its direction."""
 
     def __init__(self, fitted_m: "Vector | None" = None) -> None:
         self._fitted_m = fitted_m
@@ -28,45 +35,23 @@ class Lever:
     def forget(self) -> None:
         self.metres = self._fitted_m or USUAL_M
         self.stances = _REMEMBERED if self._fitted_m else 1
-        firmness = 0.25 if self._fitted_m else 0.02
-        self._normal: list[Vector] = [(firmness, 0.0, 0.0), (0.0, firmness, 0.0), (0.0, 0.0, firmness)]
-        self._target = plus(ZERO, firmness, self.metres)
+        self._first_m = plus(self.metres, -1.0, _START_M)
+        self._weight = self._total = self._lean_rad = 0.0
+        self.doubt_m = 0.0  # how far the sensor is from where it would be on an upright shank
 
-    def learn(self, stance: "Stance", gravity: "Vector", up: "Vector") -> None:
-        kept = self._normal, self._target
-        count = min(self.stances + 1, _REMEMBERED)
-        share = 1 / count
-        self._normal = [plus(row, -share, row) for row in self._normal]
-        self._target = plus(self._target, -share, self._target)
-        forward, times_s = stance.forward(up), stance.times_s
-        ahead_m = 0.5 * max(0.0, length(self.metres) - 0.18)  # a shin stands out more toward the knee
-        usual_m = plus(USUAL_M, ahead_m, (1.0, 0.0, 0.0))
-        for axis, direction in enumerate((forward, up, cross(forward, up))):
-            self._add(stance.seen(0, direction), usual_m[axis], share * _BELIEF[axis])
-        pause()
-        drifts = [stance.drift(knot, knot + 1, gravity) for knot in range(KNOTS - 1)]
-        # A rising heel spoils the upward velocity sooner than the forward one.
-        for direction, last in (forward, KNOTS - 1), (up, FLAT):
-            seen = [stance.seen(knot, direction) for knot in range(last + 1)]
-            mean_turn = rate(seen[0], seen[last], times_s[last] - times_s[0])
-            mean_mps = dot(stance.drift(0, last, gravity), direction)
-            pause()
-            for k in range(last):
-                turn = plus(rate(seen[k], seen[k + 1], times_s[k + 1] - times_s[k]), -1.0, mean_turn)
-                sensor_mps = dot(drifts[k], direction) - mean_mps + dot(turn, self.metres)
-                self._add(turn, sensor_mps, share / last)
-        a, b, c = self._normal
-        inverse = cross(b, c), cross(c, a), cross(a, b)
-        determinant = dot(a, inverse[0])
-        metres = [dot(row, self._target) / determinant for row in inverse]
-        if 0 < dot(metres, stance.seen(0, up)) < _LONGEST_M:
-            self.metres, self.stances = metres, count
-        else:  # that is nowhere on a shank, so the foot cannot have been at rest
-            self._normal, self._target = kept
-
-    def _add(self, factors: "Vector", value: float, weight: float) -> None:
-        """One equation: factors . lever = value."""
-        normal = self._normal
-        for axis in range(3):
-            normal[axis] = plus(normal[axis], weight * factors[axis], factors)
-        self._target = plus(self._target, weight * value, factors)
+    def learn(self, stance: "Stance", gravity: "Vector") -> None:
+        share, line, lean_rad, kept_rad = 1 / self.stances, unit(self._first_m), 0.0, 0.0
+        if not self._fitted_m:
+            x, y, _ = stance.seen(0, gravity)
+            lean_rad = self._lean_rad + share * (atan2(-x, y) - self._lean_rad)
+            kept_rad = lean_rad * max(0.0, min(1 - (abs(lean_rad) - _ASKEW_RAD) / _WHOLLY_RAD, 1.0))
+            line = sin(_AHEAD_RAD + kept_rad - lean_rad), cos(_AHEAD_RAD + kept_rad - lean_rad), 0.0
+        bend, per_metre = stance.bend(gravity, _START_M, line)
+        weight = self._weight + share * (dot(per_metre, per_metre) - self._weight)
+        total = self._total + share * (dot(per_metre, bend) - self._total)
+        firmness = _FIRMNESS * (1 + _YOUNG * share)
+        height_m = (total + firmness * length(self._first_m)) / (weight + firmness)
+        if 0 < height_m < _LONGEST_M:  # or it is nowhere on a shank, so the foot cannot have been at rest
+            self.metres, self.stances = plus(_START_M, height_m, line), min(self.stances + 1, _REMEMBERED)
+            self._weight, self._total = weight, total
+            self._lean_rad, self.doubt_m = lean_rad, height_m * kept_rad

@@ -4,7 +4,7 @@ from math import exp
 
 from surefoot._ground.verdict import LEVEL_BELOW_DEG
 from surefoot._kernel.history import PER_DPS, PER_MPS2
-from surefoot._sample import const
+from surefoot._sample import CLOCK_MASK, const
 from surefoot._stances import FLAT
 from surefoot._vectors import dot, length
 
@@ -37,6 +37,12 @@ def is_a_foot(history: "History", marks: "Marks", path: "Path", offset_dps: floa
     low, _, high, _ = history.extremes(5, marks.lift_us - 150_000, marks.strike_us)
     tipping_dps = 57.3 * max(abs(path.before.tipping(0, FLAT)), abs(path.after.tipping(0, FLAT)))
     return offset_dps - low / PER_DPS > max(high / PER_DPS - offset_dps, 10 * tipping_dps)
+
+
+def ran(path: "Path", marks: "Marks", stride_m: float, unrest_mps: float) -> bool:
+    """A runner's stride is quick and fast, and its stance is restless or brief."""
+    stance_us = (marks.lift_us - marks.last_strike_us) & CLOCK_MASK
+    return path.duration_s < min(0.9, stride_m / 1.6) and (unrest_mps > 0.3 or stance_us < 420_000)
 
 
 def rested_and_landed(path: "Path", moved: "Vector", unrest_mps: float, jolt: float) -> bool:

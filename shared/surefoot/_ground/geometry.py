@@ -3,7 +3,7 @@
 from math import atan2, cos, degrees, radians, sin, sqrt
 
 from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2
-from surefoot._ground.footing import clipped_rows, is_a_foot, jolt_mps2, name_terrain, rested_and_landed
+from surefoot._ground.footing import clipped_rows, is_a_foot, jolt_mps2, name_terrain, ran, rested_and_landed
 from surefoot._ground.reckoning import reckon
 from surefoot._history import is_planar
 from surefoot._pause import pause
@@ -19,12 +19,38 @@ if TYPE_CHECKING:
     from surefoot._marks import Marks
     from surefoot._types import Vector
 
-_SHORTEST_M = 0.25
-_RESTLESS_MPS = 0.14  # nothing is learned from an ankle that rests worse than this
-_FINEST_DEG = 0.7  # an accelerometer's offset of 0.1 m/s2 cannot be seen, and nor can a shoe's seating
-_PLANAR_READS_DEG = -0.4  # one gyro axis never lies quite along the swing's, so it sees too little of it
-_ROUGHEST_DEG = 4.0  # a slope with a larger error is not to be acted on
 _LIFT_KNOTS = const(5)  # in the first two thirds of the swing, where the ankle is highest
+_SHORTEST_M = const(0.25)
+_RESTLESS_MPS = const(0.14)  # nothing is learned from an ankle that rests worse than this
+_RAMP_M = const(0.9)  # nor from a stride that may be on stairs: one shorter than this,
+_STAIRS_RISE = const(0.18)  # that rises by this share of its length,
+_RAMP_RISE = const(0.4)  # or a longer one that rises by this
+_NEW_OFFSET_DPS = const(1.5)  # after a larger change, the stride is reckoned again
+_OFFSET_VARIANCE = const(2)  # of what a stride shows of the gyro's offset, in (deg/s)2,
+_OFFSET_PER_UNREST = const(1200)  # and more for each (m/s)2 of unrest
+_UNREST_PER_DPS = const(0.006)  # that an offset makes by itself until it is learned
+_PLANAR_READS_DEG = const(-0.7)  # one gyro axis never lies quite along the swing's, and sees too little of it
+_LANDING_SHARE = const(0.5)  # of the surprise in a stride's gravity, which a badly sampled landing made
+_LANDING_MOST = const(0.4)  # times its jolt and the time between rows: no landing makes more surprise
+_STEADY_SHARE = const(0.375)  # likewise, of what strides usually read above both 1 g and their stances
+_CREEP_RADPS = const(0.4)  # a foot that tips this fast shows gravity no better than its whole stride does
+# The slope's error, as standard deviations. The factors are tuned on level walks.
+_UNFITTED_DEG = const(1.6)  # the least, since an accelerometer's forward offset of up to 80 mg hardly shows
+_FITTED_DEG = const(0.7)  # the least after a level walk, as a shoe's seating cannot be seen
+_ROUGHEST_DEG = const(4.0)  # a slope with a larger error is not to be acted on
+_WRONG_SIZE_DEG = const(11.0)  # for each m/s2 that gravity usually reads wrong, which betrays an offset,
+_EXCESS_DEG = const(4.8)  # and for each that strides and stances differ by: an offset, or a rising heel
+_MOST_STEADY_DEG = const(2.5)  # of those two, with what a later rest of the ankle would change
+_LEFT_BY_A_FIT = const(0.3)  # of that, since a level walk removes it only at its own pace
+_JERK_DEG = const(14.0)  # for each m/s2 of the ground's own acceleration, as a lift starts or stops
+_MOST_JERK_DEG = const(8.0)  # a toe that lands on a stair looks the same, and stairs must still be named
+_HEEL_MPS2 = const(0.35)  # two stances differ by this much on steady ground
+_PER_UNREST = const(0.32)  # this and the rest are errors of the upward velocity, in m/s
+_PER_LEAN = const(0.4)  # for each m/s that the sensor's lean would explain, if the shank were upright
+_PER_WRONG_SIZE = const(0.03)  # for each m/s2 that gravity usually reads wrong, which a slow walk feels most
+_PER_ROW = const(0.6)  # for each second between rows
+_PER_CLIPPED = const(0.4)  # for each second of clipping
+_PLANAR_MPS = const(0.022)
 
 
 class Geometry:
@@ -49,39 +75,32 @@ class Geometry:
         if estimate.reason:
             return
         pause()
-        lever_m = calibration.lever_m()
-        changed = self._learn_offset(path, unrest_mps) > 1.5
-        if changed:
+        if self._learn_offset(path, unrest_mps) > _NEW_OFFSET_DPS:
             path = self.follow(history, marks, rows)
         self._learn_place(history, marks, path, moved, unrest_mps)
-        if changed or length(plus(lever_m, -1.0, calibration.lever_m())) > 0.004:
-            path.place_ankle(calibration.lever_m())
-            unrest_mps = path.unrest_mps()
+        path.place_ankle(calibration.lever_m())
+        unrest_mps = path.unrest_mps()
         pause()
         row_s = path.after.times_s[-1] / ((rows[-1] - rows[0]) & history.mask)
-        if unrest_mps < _RESTLESS_MPS or not calibration.strides:
-            in_stance_mps2 = dot(path.stance_gravity(0), path.up)
-            calibration.observe_gravity(length(path.gravity), in_stance_mps2, 0.25 * jolt * row_s)
-        surprise_mps2 = length(path.gravity) - calibration.gravity_mps2
-        if calibration.foot_votes > 0:
-            rise_m, run_m, doubt = self._by_foot(path)
-        else:
-            rise_m, run_m, doubt = self._by_shank(path, surprise_mps2, unrest_mps)
+        tipping = 0.5 * (path.before.tipping(0, FLAT) + path.after.tipping(0, FLAT))
+        gravity, jerk_mps2 = self._settle_gravity(path, unrest_mps, tipping, _LANDING_MOST * jolt * row_s)
+        # The ankle is stillest as the foot comes flat. Later the heel creeps up, and the slope reads low.
+        up, moved, later = unit(gravity), path.moved(0, 2, gravity), path.moved(1, 3, gravity)
+        rise_m, planar = dot(moved, up), is_planar(history, rows[0], rows[-1])
         pause()
-        doubt += (0.3 * row_s * clipped_rows(history, marks)) ** 2
-        if marks.last_strike_us < 0:  # the first stance was guessed, and a treadmill may have started since
-            doubt += (0.4 * unrest_mps) ** 2
-        planar = is_planar(history, rows[0], rows[-1])
-        turn = radians((calibration.level_deg or 0.0) + planar * _PLANAR_READS_DEG)
-        rise_m, run_m = rise_m * cos(turn) - run_m * sin(turn), run_m * cos(turn) + rise_m * sin(turn)
-        estimate.rise_m = rise_m
-        estimate.stride_m = stride_m = sqrt(rise_m * rise_m + run_m * run_m)
+        doubt = (_PER_UNREST * unrest_mps) ** 2 + (_PER_LEAN * calibration.lever.doubt_m * tipping) ** 2
+        doubt += (_PER_ROW * row_s) ** 2 + (_PER_CLIPPED * row_s * clipped_rows(history, marks)) ** 2
+        doubt += (_PER_WRONG_SIZE * (calibration.gravity_mps2 - G_MPS2)) ** 2 + planar * _PLANAR_MPS**2
+        level_deg = (calibration.level_deg or 0.0) + planar * _PLANAR_READS_DEG
+        estimate.slope_deg = slope_deg = degrees(atan2(rise_m, length(cross(moved, up)))) - level_deg
+        estimate.stride_m = stride_m = length(moved) + 1e-9
+        estimate.rise_m = rise_m = stride_m * sin(radians(slope_deg))
         estimate.speed_mps = speed_mps = stride_m / path.duration_s
-        estimate.slope_deg = slope_deg = degrees(atan2(rise_m, run_m))
-        estimate.error_deg = self._error_deg(speed_mps, unrest_mps, surprise_mps2, doubt, row_s, planar)
-        estimate.lift_m = path.lift_m(calibration.lever_m())
+        later_rad = (dot(later, up) - dot(moved, up)) / stride_m
+        estimate.error_deg = self._error_deg(sqrt(doubt) / speed_mps, later_rad, jerk_mps2)
+        estimate.lift_m = path.lift_m(calibration.lever_m(), later)
         estimate.turn_deg = None if planar else path.turn_deg()
-        name_terrain(estimate, path, slope_deg, rise_m, run_m)
+        name_terrain(estimate, path, slope_deg, rise_m, stride_m * cos(radians(slope_deg)))
         # Scatter that a fit has measured averages out over strides, so a little more of it is borne.
         if estimate.error_deg > max(_ROUGHEST_DEG, min(calibration.noise_deg, _ROUGHEST_DEG + 1)):
             estimate.reason = "uncertain"
@@ -95,19 +114,15 @@ class Geometry:
         aloft = [(left + lifted + (swing - lifted) * knot // 8) & history.mask for knot in range(_LIFT_KNOTS)]
         rows = rows[:KNOTS] + aloft + rows[KNOTS:]
         poses = reckon(history, rows, calibration.gyro_offset_dps, calibration.acc_offset_mps2)
-        before, after = (
-            Stance(poses[:KNOTS], calibration.lever_m()),
-            Stance(poses[-KNOTS:], calibration.lever_m()),
-        )
+        before = Stance(poses[:KNOTS], calibration.lever_m())
+        after = Stance(poses[-KNOTS:], calibration.lever_m())
         pause()
         return Path(before, after, strike_s, poses[KNOTS:-KNOTS])
 
     def _fault(self, path: Path, marks: "Marks", moved: "Vector", unrest_mps: float, jolt: float) -> str:
         """Why this is no walking stride that can be measured, or nothing."""
         calibration, stride_m = self.calibration, length(moved)
-        if path.duration_s < min(0.9, stride_m / 1.6) and (
-            unrest_mps > 0.3 or (marks.lift_us - marks.last_strike_us) & CLOCK_MASK < 420_000
-        ):
+        if ran(path, marks, stride_m, unrest_mps):
             return "running"
         out = abs(length(path.gravity) - G_MPS2) / GRAVITY_SLACK_MPS2
         if out > 1:
@@ -126,12 +141,13 @@ class Geometry:
 
     def _learn_offset(self, path: Path, unrest_mps: float) -> float:
         """An offset in the gyro makes gravity seem to turn between stances. Returns the change in deg/s."""
-        turned = rate(path.before.gravity(0), path.after.gravity(0), radians(path.duration_s * G_MPS2))
+        turned = rate(path.before.gravity(), path.after.gravity(), radians(path.duration_s * G_MPS2))
         error_dps = path.after.seen(2, cross(path.up, turned))
         unrest = unrest_mps**2
-        if self.calibration.strides < 3:  # an offset not yet learned makes unrest by itself
-            unrest = max(0.0, unrest - (0.006 * length(error_dps)) ** 2)
-        return self.calibration.observe_offset(error_dps, 2 + 1200 * unrest) * length(error_dps)
+        if self.calibration.strides < 3:
+            unrest = max(0.0, unrest - (_UNREST_PER_DPS * length(error_dps)) ** 2)
+        variance = _OFFSET_VARIANCE + _OFFSET_PER_UNREST * unrest
+        return self.calibration.observe_offset(error_dps, variance) * length(error_dps)
 
     def _learn_place(
         self, history: "History", marks: "Marks", path: Path, moved: "Vector", unrest_mps: float
@@ -140,56 +156,34 @@ class Geometry:
         calibration = self.calibration
         youth = 1 + 1 / calibration.lever.stances  # a lever not yet learned makes unrest and slope by itself
         stride_m = length(moved)
-        if abs(dot(moved, path.up)) > (0.4 if stride_m > 0.9 else 0.18 * youth) * stride_m:
+        if abs(dot(moved, path.up)) > (_RAMP_RISE if stride_m > _RAMP_M else _STAIRS_RISE * youth) * stride_m:
             return
         vote = 1 if is_a_foot(history, marks, path, calibration.gyro_offset_dps[2]) else -1
         calibration.foot_votes = max(-3, min(calibration.foot_votes + vote, 3)) or vote
         if unrest_mps < _RESTLESS_MPS * youth and calibration.foot_votes < 0 and not marks.stood:
-            calibration.lever.learn(path.after, path.gravity, path.up)
+            calibration.lever.learn(path.after, path.gravity)
         calibration.apply_lever()
 
-    def _by_foot(self, path: Path) -> "tuple[float, float, float]":
-        """Rise, run, and the variance that this method adds. A flat foot shows gravity by itself."""
-        gravity = path.stance_gravity(1)
-        up, moved = unit(gravity), path.moved(1, FLAT, gravity)
-        lost_mps = length(plus(gravity, -1.0, path.gravity)) * path.duration_s
-        creep = path.before.tipping(1, FLAT) + path.after.tipping(1, FLAT)
-        return dot(moved, up), length(cross(moved, up)), (0.04 * lost_mps) ** 2 + (0.035 * creep) ** 2
+    def _settle_gravity(self, path: Path, unrest: float, tip: float, most: float) -> "tuple[Vector, float]":
+        """Gravity without the landing's part, which is `most` at most, and the ground's own acceleration."""
+        calibration, up = self.calibration, path.up
+        was, now, size_mps2 = path.before.gravity(), path.after.gravity(), length(path.gravity)
+        excess = plus(plus(path.gravity, -0.5, was), -0.5, now)
+        if unrest < _RESTLESS_MPS or not calibration.strides:
+            calibration.observe_gravity(size_mps2, dot(excess, up))
+        surprise_mps2 = size_mps2 - calibration.gravity_mps2
+        jerk_mps2 = max(most, abs(surprise_mps2), abs(dot(now, up) - dot(was, up)) - _HEEL_MPS2) - most
+        if calibration.foot_votes > 0:  # it lands too hard to sample, but shows gravity while it lies still
+            return plus(path.gravity, -1 / (1 + (tip / _CREEP_RADPS) ** 2), excess), jerk_mps2
+        steady_mps2 = max(0.0, min(calibration.gravity_mps2 - G_MPS2, calibration.excess_mps2))
+        landing_mps2 = _LANDING_SHARE * max(-most, min(surprise_mps2, most)) + _STEADY_SHARE * steady_mps2
+        return plus(path.gravity, -landing_mps2, up), jerk_mps2
 
-    def _by_shank(self, path: Path, surprise_mps2: float, unrest_mps: float) -> "tuple[float, float, float]":
-        # Velocity that was gained in the air or the landing is no gravity. A steady gain shows where the
-        # stride's gravity exceeds both the true one and the stances'. Part of each is laid to that cause.
-        calibration = self.calibration
-        up, high, excess = path.up, calibration.gravity_mps2 - G_MPS2, calibration.excess_mps2
-        steady_mps2 = 0.0 if high * excess < 0 else min(high, excess, key=abs)
-        gravity = plus(path.gravity, -0.5 * surprise_mps2 - 0.375 * steady_mps2, up)
-        moved = path.moved(1, 3, gravity)
-        # The ankle is stillest as the foot comes flat, but a sensor high on the shank then moves fast.
-        sensor_mps = (
-            0.5 * length(calibration.lever_m()) * (path.before.tipping(0, 1) + path.after.tipping(0, 1))
-        )
-        # And a foot that lands on its toes, as on the way down stairs, is still sinking.
-        sinking = max(0.0, unrest_mps * path.duration_s / (length(moved) + 0.01) - 0.08)
-        later = 1 - 1 / (1 + (2 * sensor_mps) ** 2 + (15 * sinking) ** 2)
-        rise_m = (1 - later) * dot(path.moved(0, 1, gravity), up) + later * dot(moved, up)
-        doubt = (0.05 * sensor_mps) ** 2 + (0.05 * excess) ** 2 + 0.015**2 / calibration.lever.stances
-        return rise_m, length(cross(moved, up)), doubt
-
-    def _error_deg(
-        self,
-        speed_mps: float,
-        unrest_mps: float,
-        surprise_mps2: float,
-        doubt: float,
-        row_s: float,
-        planar: bool,
-    ) -> float:
-        """Each cause is an error of the upward velocity, which tilts the stride by its ratio to the speed."""
-        calibration = self.calibration
-        noise = (0.6 * row_s) ** 2 + 0.15**2 * calibration.gravity_variance + (0.045 * surprise_mps2) ** 2
-        offset = doubt + (0.42 * unrest_mps) ** 2 + (0.03 * (calibration.gravity_mps2 - G_MPS2)) ** 2
-        offset += 0.022**2 * planar
-        if calibration.level_deg is not None:  # a level walk took the offset out, but only at its own pace
-            offset *= 0.4
-        error_deg = degrees(sqrt(noise + offset)) / max(speed_mps, 0.05)
-        return max(error_deg, calibration.noise_deg, _FINEST_DEG)
+    def _error_deg(self, own_rad: float, later_rad: float, jerk_mps2: float) -> float:
+        """`own_rad` is this stride's part: the error of its upward velocity, over its speed."""
+        calibration, fitted = self.calibration, self.calibration.level_deg is not None
+        share, least_deg = (_LEFT_BY_A_FIT, _FITTED_DEG) if fitted else (1, _UNFITTED_DEG)
+        wrong_deg = _WRONG_SIZE_DEG * (calibration.gravity_mps2 - G_MPS2)
+        steady = wrong_deg**2 + (_EXCESS_DEG * calibration.excess_mps2) ** 2 + degrees(later_rad) ** 2
+        own = degrees(own_rad) ** 2 + min(_JERK_DEG * jerk_mps2, _MOST_JERK_DEG) ** 2
+        return max(sqrt(share**2 * min(steady, _MOST_STEADY_DEG**2) + own), calibration.noise_deg, least_deg)
