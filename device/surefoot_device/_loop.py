@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from surefoot_device._watch import Watches
 
 _POLLED_US = const(9000)  # CircuitPython's clock counts whole milliseconds
+_RARE_POLL_US = const(19_000)
 _SHALLOW_BYTES = const(3000)  # of stack: from any deeper, the link would leave a tick no room
 _IDLE_PASS_US = const(25_000)
 _RAREST_PASS_US = const(64_000)
 _RAREST_COLLECTION_US = const(6_000_000)
+_NEVER_US = const(0x3FFFFFFF)
 _STRIDE_BYTES = const(30_000)
 _US_PER_FREE_BYTE = const(30)  # a little more than the work on strides uses up
 
@@ -71,17 +73,15 @@ class Loop:
     def start(self) -> None:
         self._board.collect_garbage()
         self.telemetry.about["free_bytes"] = free = free_bytes()
-        # Where a stride's work fills the heap anyway, a collection beforehand would only be one more.
-        self._collect_us = (
-            _US_PER_FREE_BYTE * free if free and free > _STRIDE_BYTES else _RAREST_COLLECTION_US
-        )
+        # Where each stride's work fills the heap anyway, a planned collection would only be one more.
+        self._collect_us = _US_PER_FREE_BYTE * free if free and free > _STRIDE_BYTES else _NEVER_US
         self.tick.woke = self._ticks_us()
         # In bytecode, an IMU and fitted models leave time for only every other tick.
         is_full = (
             self._board.runtime == "circuitpython" and self.pipeline._imu and self.pipeline._analysis.models
         )
         if is_full and all(one.driver.depth > 1 or one.name == "knee_deg" for one in self.sensors):
-            self._polled_us *= 2
+            self._polled_us = _RARE_POLL_US
         if not self.polled:
             self.polled = not self._board.start_ticks(self.beat_us, self.tick.run)
         if self._board.wants_pauses():
@@ -106,7 +106,7 @@ class Loop:
         self._attend()
         if self.pipeline._busy or self.tick.error is not None:
             self._work()
-        if self._uncollected_us > _RAREST_COLLECTION_US:
+        if self._uncollected_us > _RAREST_COLLECTION_US and self._collect_us < _NEVER_US:
             self._collect()
 
     def _work(self) -> None:
@@ -157,7 +157,8 @@ class Loop:
         if (now - self._due) & TICKS_MASK < period_us >> 1:  # on time, so the passes keep their beat
             now = self._due
         self._due = (now + period_us) & TICKS_MASK
-        self._uncollected_us += away_us if away_us < _RAREST_COLLECTION_US else _RAREST_COLLECTION_US
+        if self._uncollected_us <= _RAREST_COLLECTION_US:
+            self._uncollected_us += away_us if away_us < _RAREST_COLLECTION_US else _RAREST_COLLECTION_US
         return away_us
 
     def _set_pace(self) -> int:

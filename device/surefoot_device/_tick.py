@@ -71,7 +71,6 @@ class Tick:
         self._watches = watches
         self._outputs = outputs
         self._kernel = slots(1)  # the age of its last step
-        self._idle = slots(3)  # stamps for a step with no chip's reading
         self._unclocked_age_us = 0
 
     def run(self, _: object = None) -> None:
@@ -137,8 +136,9 @@ class Tick:
         return taken
 
     def _step_at(self, parts: "Parts", age_us: int, taken: int) -> None:
-        self._idle[AGE_US], self._idle[LEFT] = age_us, 1
-        _time_step(self.arrays[step.CORE], self._idle, self._kernel)
+        if self._kernel[AGE_US] > age_us:
+            self.arrays[step.CORE][core.DT_US] += self._kernel[AGE_US] - age_us
+            self._kernel[AGE_US] = age_us
         self._step(parts, self.arrays[step.CORE], taken)
 
     def _step(self, parts: "Parts", shared: ptr32, taken: int) -> None:

@@ -71,5 +71,8 @@ class History:
 
 def is_planar(history: History, first: int, last: int) -> bool:
     """Whether these rows of an IMU's come from a recording of three channels."""
-    rows = [(first + ((last - first) & history.mask) * part // 8) & history.mask for part in range(9)]
-    return not any(history.values[6 * row + 3] or history.values[6 * row + 4] for row in rows)
+    for part in range(9):
+        at = 6 * (first + (last - first & history.mask) * part // 8 & history.mask)
+        if history.values[at + 3] or history.values[at + 4]:
+            return False
+    return True

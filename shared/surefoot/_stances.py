@@ -2,16 +2,11 @@
 
 from math import atan2, degrees, sqrt
 
+from surefoot._history import History
+from surefoot._marks import Marks
 from surefoot._sample import CLOCK_MASK, const
+from surefoot._types import Sequence, Vector
 from surefoot._vectors import ZERO, cross, dot, plus, rate, unit
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from surefoot._history import History
-    from surefoot._marks import Marks
-    from surefoot._types import Vector
 
 # A stance is read at five knots, from when the foot is flat until the heel is about to rise.
 KNOTS = const(5)
@@ -22,7 +17,7 @@ _LONGEST = const(5)  # swings. A slow walker's stance lasts four, and a longer o
 _SPARE_ROWS = const(48)  # the oldest are overwritten while the work goes on
 
 
-def knot_rows(history: "History", marks: "Marks") -> "list[int]":
+def knot_rows(history: History, marks: Marks) -> "list[int]":
     """The rows of both stances' knots, or none if too little of either is in the history."""
     times_us, strike_us = history.times_us, marks.strike_us
 
@@ -53,7 +48,7 @@ def knot_rows(history: "History", marks: "Marks") -> "list[int]":
     return rows
 
 
-def _ankle(p: "Sequence[float]", lever_m: "Vector") -> "Vector":
+def _ankle(p: "Sequence[float]", lever_m: Vector) -> Vector:
     x, y, z = lever_m
     return (
         p[1] - x * p[4] - y * p[7] - z * p[10],
@@ -68,12 +63,12 @@ class Stance:
     Dead reckoning starts from no velocity and keeps gravity in, so even an ankle at rest seems to move.
     """
 
-    def __init__(self, poses: "Sequence[Sequence[float]]", lever_m: "Vector") -> None:
+    def __init__(self, poses: "Sequence[Sequence[float]]", lever_m: Vector) -> None:
         self.poses = poses
         self.times_s = [pose[0] for pose in poses]
         self.place_ankle(lever_m)
 
-    def place_ankle(self, lever_m: "Vector") -> None:
+    def place_ankle(self, lever_m: Vector) -> None:
         self.ankle: list[Vector] = []
         for pose in self.poses:  # a comprehension would take more of a Pico's stack
             self.ankle.append(_ankle(pose, lever_m))
@@ -81,20 +76,17 @@ class Stance:
     def middle_s(self, first: int, last: int) -> float:
         return 0.5 * (self.times_s[first] + self.times_s[last])
 
-    def velocity(self, first: int, last: int) -> "Vector":
-        """The ankle's mean between two knots."""
-        return rate(self.ankle[first], self.ankle[last], self.times_s[last] - self.times_s[first])
+    def drift(self, first: int, last: int, gravity: Vector = ZERO) -> Vector:
+        """The ankle's mean velocity between two knots. Less gravity's part, it is constant at rest."""
+        a, b, g = self.ankle[first], self.ankle[last], gravity
+        dt, t = self.times_s[last] - self.times_s[first], self.middle_s(first, last)
+        return (b[0] - a[0]) / dt - t * g[0], (b[1] - a[1]) / dt - t * g[1], (b[2] - a[2]) / dt - t * g[2]
 
-    def drift(self, first: int, last: int, gravity: "Vector") -> "Vector":
-        """The same without gravity's part. It is constant while the ankle rests."""
-        return plus(self.velocity(first, last), -self.middle_s(first, last), gravity)
-
-    def gravity(self) -> "Vector":
+    def gravity(self) -> Vector:
         """As this stance alone shows it."""
-        time_s = self.middle_s(2, FLAT) - self.middle_s(0, 2)
-        return rate(self.velocity(0, 2), self.velocity(2, FLAT), time_s)
+        return rate(self.drift(0, 2), self.drift(2, FLAT), self.middle_s(2, FLAT) - self.middle_s(0, 2))
 
-    def bend(self, gravity: "Vector", lever_m: "Vector", line: "Vector") -> "tuple[Vector, Vector]":
+    def bend(self, gravity: Vector, lever_m: Vector, line: Vector) -> "tuple[Vector, Vector]":
         """An ankle's velocity at the stance's ends less that in its middle, and how much of this each further
         metre of lever along the line takes away. No steady acceleration, as of a heel or a belt, shows in it.
         """
@@ -108,7 +100,7 @@ class Stance:
             per_metre = plus(plus(per_metre, weight * line[0], change[4:]), weight * line[1], change[7:])
         return bend, per_metre
 
-    def seen(self, knot: int, direction: "Vector") -> "Vector":
+    def seen(self, knot: int, direction: Vector) -> Vector:
         """A fixed direction, in the sensor's axes at a knot."""
         p = self.poses[knot]
         x, y, z = direction
@@ -118,7 +110,7 @@ class Stance:
             p[10] * x + p[11] * y + p[12] * z,
         )
 
-    def forward(self, up: "Vector") -> "Vector":
+    def forward(self, up: Vector) -> Vector:
         return unit(cross(up, self.poses[2][10:]))
 
     def tipping(self, first: int, last: int) -> float:
@@ -126,13 +118,12 @@ class Stance:
         a, b = self.poses[first], self.poses[last]
         return (a[7] * b[4] + a[8] * b[5] + a[9] * b[6]) / (a[0] - b[0])
 
-    def unrest(self, gravity: "Vector") -> float:
+    def unrest(self, gravity: Vector) -> float:
         """The variance of the ankle's velocity while the foot is flat."""
-        mean = self.drift(0, FLAT, gravity)
-        total = 0.0
+        (x, y, z), total = self.drift(0, FLAT, gravity), 0.0
         for knot in range(FLAT):
-            stray = plus(self.drift(knot, knot + 1, gravity), -1.0, mean)
-            total += dot(stray, stray)
+            u, v, w = self.drift(knot, knot + 1, gravity)
+            total += (u - x) * (u - x) + (v - y) * (v - y) + (w - z) * (w - z)
         return total / FLAT
 
 
@@ -147,7 +138,7 @@ class Path:
         self.duration_s = after.times_s[1] - before.times_s[1]
         self._find_gravity()
 
-    def place_ankle(self, lever_m: "Vector") -> None:
+    def place_ankle(self, lever_m: Vector) -> None:
         self.before.place_ankle(lever_m)
         self.after.place_ankle(lever_m)
         self._find_gravity()
@@ -155,13 +146,13 @@ class Path:
     def _find_gravity(self) -> None:
         """The ankle rests in both stances, so all the velocity that it seems to gain is gravity's."""
         time_s = self.after.middle_s(0, FLAT) - self.before.middle_s(0, FLAT)
-        self.gravity = rate(self.before.velocity(0, FLAT), self.after.velocity(0, FLAT), time_s)
+        self.gravity = rate(self.before.drift(0, FLAT), self.after.drift(0, FLAT), time_s)
         self.up = unit(self.gravity)
 
     def unrest_mps(self) -> float:
         return sqrt(0.5 * (self.before.unrest(self.gravity) + self.after.unrest(self.gravity)))
 
-    def moved(self, first: int, last: int, gravity: "Vector") -> "Vector":
+    def moved(self, first: int, last: int, gravity: Vector) -> Vector:
         """For an ankle that rests between these two knots of each stance.
 
         Where the stances disagree on the drift, the blame goes to the landing, too sharp to sample well.
@@ -173,7 +164,7 @@ class Path:
         moved = plus(moved, start_s - self._strike_s, before.drift(first, last, gravity))
         return plus(moved, self._strike_s - end_s, after.drift(first, last, gravity))
 
-    def lift_m(self, lever_m: "Vector", whole: "Vector") -> float:
+    def lift_m(self, lever_m: Vector, whole: Vector) -> float:
         """How far the ankle rose above `whole`, its line from stance to stance."""
         before, gravity, swing = self.before, self.gravity, Stance(self._aloft, lever_m)
         start_s, drift = before.times_s[1], before.drift(1, 3, gravity)

@@ -24,7 +24,7 @@ def measured(pose, count=2, geometry=None, **sensor):
 
 def levelled():
     """As after a level walk, so that no unseen offset hides the rest of the error."""
-    return Geometry(Calibration({}, {"offset_deg": 0.0}))
+    return Geometry(Calibration({}, {"offset_deg": 0.0, "edition": 2}))
 
 
 def test_the_first_stride_has_its_slope_length_rise_and_speed():
@@ -132,7 +132,9 @@ def test_a_wrong_lever_does_not_shut_out_walking_for_good():
 def test_an_uncalibrated_accelerometer_gives_no_slope_until_it_is_fitted_or_after_it_has_moved():
     offset = {"acc_offset": (-3.0, 5.0)}
     assert measured(shank(5), 1, **offset)[0].reason == "uncalibrated"
-    geometry = Geometry(Calibration({}, {"acc_offset_mps2": [-3.0, 5.0, 0.0], "offset_deg": 2.0}))
+    geometry = Geometry(
+        Calibration({}, {"acc_offset_mps2": [-3.0, 5.0, 0.0], "offset_deg": 2.0, "edition": 2})
+    )
     assert_near(measured(shank(5), 1, geometry, **offset)[0].slope_deg, 3, 0.8)
     geometry.calibration.turn(geometry.calibration.rotation)
     assert measured(shank(5), 1, geometry, **offset)[0].reason == "uncalibrated"
@@ -159,3 +161,12 @@ def test_dead_reckoning_turns_and_travels_as_the_closed_form_does():
 def test_the_ankles_lift_is_measured_above_the_line_from_stance_to_stance():
     for slope_deg in -8, 0, 8:
         assert_near(measured(shank(slope_deg))[-1].lift_m, 0.1, 0.012)
+
+
+def test_an_offset_of_the_first_edition_is_removed_but_does_not_narrow_the_error():
+    old, new = (
+        measured(shank(5), 3, Geometry(Calibration({}, {"offset_deg": 2.0, "edition": edition})))[-1]
+        for edition in (None, 2)
+    )
+    assert_near(old.slope_deg, new.slope_deg, 1e-6)
+    assert new.error_deg < 1.2 and old.error_deg >= 1.6

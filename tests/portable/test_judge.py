@@ -38,7 +38,9 @@ def test_a_cycle_that_is_not_where_the_stride_is_gives_it_no_slope():
 
 
 def test_strain_takes_over_from_a_silent_imu_and_no_stride_is_lost_or_doubled():
-    strides = strides_of(6.4, 2.9)
+    pipeline = Pipeline({"slope": {"strain": section()}})
+    pipeline._analysis.measures_geometry = False  # the drawn IMU has phases, but no ankle that rests
+    strides = strides_of(6.4, 2.9, 0.0, pipeline)
     assert [round(start_ms / 1200) for start_ms, _ in strides] == [1, 2, 3, 4]
     assert [stride.phase_shares is None for _, stride in strides] == [False, True, True, True]
     assert all(stride.slope_trusted for _, stride in strides)

@@ -73,7 +73,9 @@ class Imu:
     def read(self) -> int:
         fifo: Any = self._fifo
         places = fifo.read()
-        return decode(fifo.frame, fifo.at, places, self.counts) if places else self._lose_place()
+        if not places:
+            return self._lose_place()
+        return decode(fifo.frame, fifo.at, places, self.counts)
 
     def _lose_place(self) -> int:
         self.fault = "imu-overflow"

@@ -34,6 +34,8 @@ class Alignment:
         self._scale_doubts = self._agreed = self._rests = 0
         self._off_scale = self._drifting = False
         self._drifts: list[Vector] = []
+        if self.mounting.fitted:  # a fit has borne it out already
+            self._agreed = _WINDOWS_TO_PROVE
         calibration.tracker[tracker.UNPROVEN] = 0 if self.mounting.fitted else 1
         calibration.imu[imu.BLOCKS_TO_NOTICE] = imu.FEWEST_BLOCKS
 

@@ -7,12 +7,9 @@ on a line in its own axes. A line that was tied to gravity would lean with each 
 from math import atan2, cos, sin
 
 from surefoot._sample import const
+from surefoot._stances import Stance
+from surefoot._types import Vector
 from surefoot._vectors import dot, length, plus, unit
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._stances import Stance
-    from surefoot._types import Vector
 
 USUAL_M = (0.0, 0.18, 0.0)  # ahead of the ankle, above it and beside it
 _START_M = (-0.014, 0.0, 0.0)  # of the line, which leans ahead of the Y axis,
@@ -22,7 +19,7 @@ _WHOLLY_RAD = const(0.15)  # and over this much more, gravity takes its place
 _FIRMNESS = const(0.03)  # of the belief in the first height, against a stance's bend per metre in (rad/s)2
 _YOUNG = const(2)  # times as much again at first, since one stance can mislead
 _LONGEST_M = const(0.55)
-_REMEMBERED = const(24)  # stances
+REMEMBERED = const(24)  # stances
 
 
 class Lever:
@@ -34,12 +31,12 @@ class Lever:
 
     def forget(self) -> None:
         self.metres = self._fitted_m or USUAL_M
-        self.stances = _REMEMBERED if self._fitted_m else 1
+        self.stances = REMEMBERED if self._fitted_m else 1
         self._first_m = plus(self.metres, -1.0, _START_M)
         self._weight = self._total = self._lean_rad = 0.0
         self.doubt_m = 0.0  # how far the sensor is from where it would be on an upright shank
 
-    def learn(self, stance: "Stance", gravity: "Vector") -> None:
+    def learn(self, stance: Stance, gravity: Vector) -> None:
         share, line, lean_rad, kept_rad = 1 / self.stances, unit(self._first_m), 0.0, 0.0
         if not self._fitted_m:
             x, y, _ = stance.seen(0, gravity)
@@ -52,6 +49,6 @@ class Lever:
         firmness = _FIRMNESS * (1 + _YOUNG * share)
         height_m = (total + firmness * length(self._first_m)) / (weight + firmness)
         if 0 < height_m < _LONGEST_M:  # or it is nowhere on a shank, so the foot cannot have been at rest
-            self.metres, self.stances = plus(_START_M, height_m, line), min(self.stances + 1, _REMEMBERED)
+            self.metres, self.stances = plus(_START_M, height_m, line), min(self.stances + 1, REMEMBERED)
             self._weight, self._total = weight, total
             self._lean_rad, self.doubt_m = lean_rad, height_m * kept_rad

@@ -23,6 +23,10 @@ _FLAT_ROWS = const(4)
 _CEILING_ROWS = const(2)  # repeats that make a peak flat; a rounded one can have one
 
 
+def _is_near(time_us: int, due_us: int) -> bool:
+    return time_us - due_us + _NEAR_US & CLOCK_MASK < 2 * _NEAR_US
+
+
 class Cycle:
     """Rows `first` to `last` of a history. The three times count from that of row `first`."""
 
@@ -50,25 +54,25 @@ class CycleModel:
         self._useless = section.get("useless", False)
         self._range_deg = section.get("range_deg", (0, 0))
         self._sought: Marks | None = None
+        self._found: list[int] = []  # the times of the cycle's start, loading and end
         self.lasted_us = 0  # its last cycle
 
     def has_found_cycle(self, marks: Marks) -> bool:
         """Looks for its own landmarks in the stride. False while the last of them may be yet to come."""
         history = self.history
         if marks is not self._sought:
-            self._sought = marks
-            self._found: list[int] = []  # the times of the cycle's start, loading and end
+            # The last cycle's end is this one's start, if it is near.
+            goes_on = len(self._found) == 3 and _is_near(self._found[2], marks.lift_us)
+            self._sought, self._found = marks, self._found[2:] if goes_on else []
             self._searching = not marks.stood and history.count() > 0
             if self._searching and marks.sensor == self.sensor == STRAIN:  # it was cut at this very landmark
                 self._found, self._searching = [marks.lift_us, marks.strike_us, marks.end_us], False
-            self._search, channel, scale = self._detector()
-            self._search[CHANNEL], self._search[SCALE] = channel, scale
             from_us = marks.last_strike_us if marks.last_strike_us >= 0 else marks.lift_us - _STANCE_US
-            self._search[ROW] = history.row_near(from_us)
+            self._search, self._search[CHANNEL], self._search[SCALE] = self._detector()
+            self._search[ROW] = history.row_near(self._found[0] if goes_on else from_us)
         detector, found = self._search, self._found
         while self._searching and scan(detector, history.ring, history.times_us, history.values):
-            due_us = marks.end_us if found else marks.lift_us
-            near = (detector[FELL_US] - due_us + _NEAR_US) & CLOCK_MASK < 2 * _NEAR_US
+            near = _is_near(detector[FELL_US], marks.end_us if found else marks.lift_us)
             if near:
                 found += [detector[ROSE_US], detector[FELL_US]] if found else [detector[FELL_US]]
             self._searching = len(found) < 3 and (near or not found)

@@ -2,22 +2,18 @@
 
 from math import atan2, cos, degrees, radians, sin, sqrt
 
-from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2
+from surefoot._calibration.calibration import G_MPS2, GRAVITY_SLACK_MPS2, Calibration
+from surefoot._calibration.lever import REMEMBERED
+from surefoot._estimate import Estimate
 from surefoot._ground.footing import clipped_rows, is_a_foot, jolt_mps2, name_terrain, ran, rested_and_landed
 from surefoot._ground.reckoning import reckon
-from surefoot._history import is_planar
+from surefoot._history import History, is_planar
+from surefoot._marks import Marks
 from surefoot._pause import pause
 from surefoot._sample import CLOCK_MASK, const
 from surefoot._stances import FLAT, KNOTS, Path, Stance, knot_rows
+from surefoot._types import Vector
 from surefoot._vectors import cross, dot, length, plus, rate, unit
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._calibration.calibration import Calibration
-    from surefoot._estimate import Estimate
-    from surefoot._history import History
-    from surefoot._marks import Marks
-    from surefoot._types import Vector
 
 _LIFT_KNOTS = const(5)  # in the first two thirds of the swing, where the ankle is highest
 _SHORTEST_M = const(0.25)
@@ -25,6 +21,7 @@ _RESTLESS_MPS = const(0.14)  # nothing is learned from an ankle that rests worse
 _RAMP_M = const(0.9)  # nor from a stride that may be on stairs: one shorter than this,
 _STAIRS_RISE = const(0.18)  # that rises by this share of its length,
 _RAMP_RISE = const(0.4)  # or a longer one that rises by this
+_LEARN_EVERY, _VOTES = 4, 3  # strides, once the lever is known; and for the foot or the shank
 _NEW_OFFSET_DPS = const(1.5)  # after a larger change, the stride is reckoned again
 _OFFSET_VARIANCE = const(2)  # of what a stride shows of the gyro's offset, in (deg/s)2,
 _OFFSET_PER_UNREST = const(1200)  # and more for each (m/s)2 of unrest
@@ -38,14 +35,14 @@ _CREEP_RADPS = const(0.4)  # a foot that tips this fast shows gravity no better 
 _UNFITTED_DEG = const(1.6)  # the least, since an accelerometer's forward offset of up to 80 mg hardly shows
 _FITTED_DEG = const(0.7)  # the least after a level walk, as a shoe's seating cannot be seen
 _ROUGHEST_DEG = const(4.0)  # a slope with a larger error is not to be acted on
-_WRONG_SIZE_DEG = const(11.0)  # for each m/s2 that gravity usually reads wrong, which betrays an offset,
+_WRONG_SIZE_DEG = const(10.0)  # for each m/s2 that gravity usually reads wrong, which betrays an offset,
 _EXCESS_DEG = const(4.8)  # and for each that strides and stances differ by: an offset, or a rising heel
 _MOST_STEADY_DEG = const(2.5)  # of those two, with what a later rest of the ankle would change
 _LEFT_BY_A_FIT = const(0.3)  # of that, since a level walk removes it only at its own pace
 _JERK_DEG = const(14.0)  # for each m/s2 of the ground's own acceleration, as a lift starts or stops
 _MOST_JERK_DEG = const(8.0)  # a toe that lands on a stair looks the same, and stairs must still be named
 _HEEL_MPS2 = const(0.35)  # two stances differ by this much on steady ground
-_PER_UNREST = const(0.32)  # this and the rest are errors of the upward velocity, in m/s
+_PER_UNREST = const(0.29)  # this and the rest are errors of the upward velocity, in m/s
 _PER_LEAN = const(0.4)  # for each m/s that the sensor's lean would explain, if the shank were upright
 _PER_WRONG_SIZE = const(0.03)  # for each m/s2 that gravity usually reads wrong, which a slow walk feels most
 _PER_ROW = const(0.6)  # for each second between rows
@@ -56,11 +53,10 @@ _PLANAR_MPS = const(0.022)
 class Geometry:
     """Measures strides, and gives the calibration what each shows of the lever, the offset and gravity."""
 
-    def __init__(self, calibration: "Calibration") -> None:
-        self.calibration = calibration
-        self._misses = 0
+    def __init__(self, calibration: Calibration) -> None:
+        self.calibration, self._misses, self._strides = calibration, 0, 0
 
-    def measure(self, history: "History", marks: "Marks", estimate: "Estimate") -> None:
+    def measure(self, history: History, marks: Marks, estimate: Estimate) -> None:
         rows = knot_rows(history, marks) if marks.strike_us >= 0 else []
         if not rows:
             estimate.reason = "cut_short" if marks.strike_us >= 0 else "no_stance"
@@ -77,9 +73,11 @@ class Geometry:
         pause()
         if self._learn_offset(path, unrest_mps) > _NEW_OFFSET_DPS:
             path = self.follow(history, marks, rows)
-        self._learn_place(history, marks, path, moved, unrest_mps)
-        path.place_ankle(calibration.lever_m())
-        unrest_mps = path.unrest_mps()
+        self._strides = (self._strides + 1) % _LEARN_EVERY
+        if not self._strides or calibration.lever.stances < REMEMBERED or calibration.foot_votes > -_VOTES:
+            self._learn_place(history, marks, path, moved, unrest_mps)
+            path.place_ankle(calibration.lever_m())
+            unrest_mps = path.unrest_mps()
         pause()
         row_s = path.after.times_s[-1] / ((rows[-1] - rows[0]) & history.mask)
         tipping = 0.5 * (path.before.tipping(0, FLAT) + path.after.tipping(0, FLAT))
@@ -105,7 +103,7 @@ class Geometry:
         if estimate.error_deg > max(_ROUGHEST_DEG, min(calibration.noise_deg, _ROUGHEST_DEG + 1)):
             estimate.reason = "uncertain"
 
-    def follow(self, history: "History", marks: "Marks", rows: "list[int]") -> Path:
+    def follow(self, history: History, marks: Marks, rows: "list[int]") -> Path:
         """Dead reckoning from the first knot to the last."""
         calibration, left = self.calibration, rows[KNOTS - 1]
         strike_s = ((marks.strike_us - history.times_us[rows[0]]) & CLOCK_MASK) * 1e-6
@@ -119,7 +117,7 @@ class Geometry:
         pause()
         return Path(before, after, strike_s, poses[KNOTS:-KNOTS])
 
-    def _fault(self, path: Path, marks: "Marks", moved: "Vector", unrest_mps: float, jolt: float) -> str:
+    def _fault(self, path: Path, marks: Marks, moved: Vector, unrest_mps: float, jolt: float) -> str:
         """Why this is no walking stride that can be measured, or nothing."""
         calibration, stride_m = self.calibration, length(moved)
         if ran(path, marks, stride_m, unrest_mps):
@@ -150,7 +148,7 @@ class Geometry:
         return self.calibration.observe_offset(error_dps, variance) * length(error_dps)
 
     def _learn_place(
-        self, history: "History", marks: "Marks", path: Path, moved: "Vector", unrest_mps: float
+        self, history: History, marks: Marks, path: Path, moved: Vector, unrest_mps: float
     ) -> None:
         """Foot or shank, and the lever. Stairs would blur both."""
         calibration = self.calibration
@@ -159,7 +157,7 @@ class Geometry:
         if abs(dot(moved, path.up)) > (_RAMP_RISE if stride_m > _RAMP_M else _STAIRS_RISE * youth) * stride_m:
             return
         vote = 1 if is_a_foot(history, marks, path, calibration.gyro_offset_dps[2]) else -1
-        calibration.foot_votes = max(-3, min(calibration.foot_votes + vote, 3)) or vote
+        calibration.foot_votes = max(-_VOTES, min(calibration.foot_votes + vote, _VOTES)) or vote
         if unrest_mps < _RESTLESS_MPS * youth and calibration.foot_votes < 0 and not marks.stood:
             calibration.lever.learn(path.after, path.gravity)
         calibration.apply_lever()
@@ -181,8 +179,8 @@ class Geometry:
 
     def _error_deg(self, own_rad: float, later_rad: float, jerk_mps2: float) -> float:
         """`own_rad` is this stride's part: the error of its upward velocity, over its speed."""
-        calibration, fitted = self.calibration, self.calibration.level_deg is not None
-        share, least_deg = (_LEFT_BY_A_FIT, _FITTED_DEG) if fitted else (1, _UNFITTED_DEG)
+        calibration = self.calibration
+        share, least_deg = (_LEFT_BY_A_FIT, _FITTED_DEG) if calibration.knows_level else (1, _UNFITTED_DEG)
         wrong_deg = _WRONG_SIZE_DEG * (calibration.gravity_mps2 - G_MPS2)
         steady = wrong_deg**2 + (_EXCESS_DEG * calibration.excess_mps2) ** 2 + degrees(later_rad) ** 2
         own = degrees(own_rad) ** 2 + min(_JERK_DEG * jerk_mps2, _MOST_JERK_DEG) ** 2

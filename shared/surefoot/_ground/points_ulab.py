@@ -52,10 +52,17 @@ class Points:
 
     def _points_us(self, cycle: Any, share: float) -> Any:
         """The time that lies this share of the way through each point."""
-        places, times_us = [0, self._pivot, POINTS], [cycle.start_us, cycle.loaded_us, cycle.end_us]
-        step = 1 if self._pivot else 2
-        points = np.linspace(share, POINTS - 1 + share, POINTS)
-        return np.interp(points, np.array(places[::step]), np.array(times_us[::step]))
+        times_us, pivot = np.linspace(share, POINTS - 1 + share, POINTS), self._pivot
+        from_us = cycle.loaded_us if pivot else cycle.start_us
+        for first, end, start_us, end_us in (
+            (0, pivot, cycle.start_us, from_us),
+            (pivot, POINTS, from_us, cycle.end_us),
+        ):
+            if first < end:
+                part, step_us = times_us[first:end], (end_us - start_us) / (end - first)
+                part *= step_us
+                part += start_us - first * step_us
+        return times_us
 
     def levels(self, first: int, last: int) -> "tuple[float, float]":
         zero = float(np.mean(self._values[first:last])) / self._taps

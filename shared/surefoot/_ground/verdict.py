@@ -19,13 +19,14 @@ _HEEL_DEG = const(4.0)
 _FAR = const(3.5)
 _FAR_ON_AVERAGE = const(1.5)
 _AVERAGED = const(4)  # strides
-_STAND_IN_DEG = const(1.5)  # geometry this good, or half as good as a model, may answer in its place
+_STAND_IN_DEG = const(2.0)  # geometry this good, or half as good as a model, may answer in its place
 _POOR_DEG = const(2.5)  # a model with a larger error gives way to geometry that is twice as good
 _SURE = const(2.5)  # standard deviations
 _GENTLEST_STAIRS_DEG = const(9.0)
 _STEEPEST_RAMP_DEG = const(15.0)
 # The share of recent strides on which geometry was sure that a classifier was wrong.
 _DISCREDITED = const(0.25)
+_NOISE_DEG = const(1.4)
 _GAIN = const(0.35)
 _GAIN_AT_A_CHANGE = const(0.8)
 _FORGET_AFTER = const(3)  # untrusted strides in a row
@@ -171,7 +172,8 @@ class Verdict:
             self._untrusted = 0
             last_deg = stride.slope_deg if self._smooth_deg is None else self._smooth_deg
             step_deg = stride.slope_deg - last_deg
-            changed = abs(step_deg) > 3 * (stride.slope_error_deg or 0)
+            error_deg = stride.slope_error_deg or 0  # a large one is mostly steady, and no noise
+            changed = abs(step_deg) > error_deg + min(2 * error_deg, _NOISE_DEG)
             self._smooth_deg = last_deg + step_deg * (_GAIN_AT_A_CHANGE if changed else _GAIN)
         else:
             self._untrusted = min(self._untrusted + 1, _FORGET_AFTER)

@@ -41,7 +41,8 @@ def drive_ankle(ankle: ptr32, core: ptr32, conditions: int) -> None:
     if ankle[_STATE] == LIFTING:
         goal = least(goal + ankle[TOE_LIFT], ankle[HIGHEST])
     if ankle[_STATE] != HOLDING and goal != ankle[ANGLE]:
-        ankle[ANGLE] += clamp(goal - ankle[ANGLE], rescale(dt_us, ankle[RATE], ankle[RATE + 1]))
+        longest = rescale(dt_us, ankle[RATE], ankle[RATE + 1])
+        ankle[ANGLE] += clamp(goal - ankle[ANGLE], longest)
 
 
 def _in_the_air(ankle: ptr32, dt_us: int, event: int) -> int:

@@ -112,7 +112,7 @@ def correct(tracker: ptr32, imu: ptr32, planar: bool) -> None:
     # In 1/256 (rad/s)2. Twisting hardly moves the sensor.
     spin = least((((gx * gx + (gy * gy >> 4) * 5 + gz * gz) >> 8) * 1278) >> 10, _WILDEST)
     motion = least(spin + _own_acceleration(tracker, imu, elapsed) // 80, _WILDEST)
-    _grow_covariance(tracker, elapsed, motion, (spin + 256) * (3277 if planar else 66))
+    _grow_covariance(tracker, elapsed + 0x800 >> 12, motion, (spin + 256) * (3277 if planar else 66))
     # A shank that turns forward is in the air, and one that has just moved fast has not stopped yet.
     tracker[_UNREST] = least(motion + (6 * spin if gz > 0 else 0) + (tracker[_UNREST] * 77 >> 8), _WILDEST)
     # At rest, a sensor 15 cm above the ankle moves on an arc.
@@ -152,15 +152,20 @@ def _own_acceleration(tracker: ptr32, imu: ptr32, elapsed: int) -> int:
     return squared
 
 
+@inline
+def _over(t: int, rate: int) -> int:
+    """What a rate adds in a time, which has only 12 bits of fraction."""
+    return (rate >> 12) * t + ((rate & 0xFFF) * t + 0x800 >> 12)
+
+
 def _grow_covariance(tracker: ptr32, t: int, motion: int, gravity_per_s: int) -> None:
-    vg, gg, gd = tracker[_VG], tracker[_GG], tracker[_GD]
-    drift = times(t, tracker[_DD])
-    tracker[_VV] += times(t, times(t, gg) + 655 * (26 + motion)) - 2 * times(t, vg)
-    tracker[_VG] += times(t, tracker[_VD]) - times(t, gg) - times(t, times(t, gd))
-    tracker[_VD] -= times(t, gd)
-    tracker[_GG] += 2 * times(t, gd) + times(t, drift + (gravity_per_s >> 1)) + times(t, gravity_per_s >> 1)
-    tracker[_GD] += drift
-    tracker[_DD] += (t + 50_000) // 100_000  # 1e-5 a second
+    vg, vd, gravity_per_s = tracker[_VG], tracker[_VD], gravity_per_s >> 1
+    by_gg, by_gd, by_dd = _over(t, tracker[_GG]), _over(t, tracker[_GD]), _over(t, tracker[_DD])
+    tracker[_VV] += _over(t, by_gg + 655 * (26 + motion)) - 2 * _over(t, vg)
+    tracker[_VG] += _over(t, vd - by_gd) - by_gg
+    tracker[_GG] += 2 * by_gd + _over(t, by_dd + gravity_per_s) + _over(t, gravity_per_s)
+    tracker[_VD], tracker[_GD] = vd - by_gd, tracker[_GD] + by_dd
+    tracker[_DD] += (t + 12) // 24  # 1e-5 a second
     _limit_covariance(tracker)
 
 
@@ -211,7 +216,7 @@ def _apply_errors(tracker: ptr32, to_velocity: int, to_gravity: int, to_drift: i
         across = (tracker[GRAVITY + second] >> 9) * (tracker[_ERROR + third] >> 7)
         across -= (tracker[GRAVITY + third] >> 9) * (tracker[_ERROR + second] >> 7)
         # The factor is deg per rad, over g squared.
-        drift = tracker[DRIFT + axis] + (int(clamp(times(to_drift, across), ONE >> 1)) * 76 + 1024 >> 11)
+        drift = tracker[DRIFT + axis] + (int(clamp(int(times(to_drift, across)), ONE >> 1)) * 76 + 1024 >> 11)
         tracker[DRIFT + axis] = int(clamp(drift, LARGEST_DRIFT))
     for axis in range(3):
         error = tracker[_ERROR + axis]

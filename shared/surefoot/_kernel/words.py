@@ -69,4 +69,4 @@ def signed16(value: int) -> int:
 
 @viper
 def clamp(value: int, limit: int) -> int:
-    return limit if value > limit else most(value, 0 - limit)
+    return limit if value > limit else value if value > 0 - limit else 0 - limit

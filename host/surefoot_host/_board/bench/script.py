@@ -16,7 +16,8 @@ from surefoot_host._firmware.wirings import Wiring
 _MARK = "figures: "
 _LISTENER = ["samples", "state"]  # all that `monitor` asks for
 _ON_BOARD = {
-    f"bench_{name}": Path(__file__).with_name("on_board") / f"{name}.py" for name in ("live", "textbook")
+    f"bench_{name}": Path(__file__).with_name("on_board") / f"{name}.py"
+    for name in ("live", "afterwards", "textbook")
 }
 _SCRIPT = """
 import json, sys
@@ -26,9 +27,13 @@ def main():
     bytes_before = bench_live.used_bytes()
     loop = bench_live.start({topics!r}, {logging!r}, {drive!r})
     try:
-        figures = bench_live.measure(loop, {seconds!r}, bytes_before)
+        figures = bench_live.measure(loop, {seconds!r})
+        figures["ram_kb"] = (bench_live.used_bytes() - bytes_before) / 1000
+        import bench_afterwards
+        bench_afterwards.describe(loop, figures)
     finally:
-        bench_live.stop(loop)
+        import bench_afterwards
+        bench_afterwards.stop(loop)
     return figures
 figures = main()
 for name in list(sys.modules):  # or a collection might fall within the textbook's time

@@ -10,7 +10,7 @@ from surefoot_host._firmware.linker.symbols import drop_annotations, is_viper
 
 _CASTS = ("int", "ptr8", "ptr16", "ptr32")
 _INTERNED_LENGTH = 10  # a longer string would be a new object in each file
-_MOST_STEPS = 6
+_MOST_STEPS, _MOST_CALLS = 6, 2  # of a loop that is worth the memory to write out; `range` is one call
 _ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.Constant, ast.operator, ast.unaryop)
 
 
@@ -59,7 +59,8 @@ def _unrolled(loop: Any) -> Any:
     match loop:
         case ast.For(ast.Name(name), ast.Call(ast.Name("range"), limits), body, []):
             steps = _steps(limits)
-            if 0 < len(steps) <= _MOST_STEPS and not every(ast.Break, loop) + every(ast.Continue, loop):
+            is_short = 0 < len(steps) <= _MOST_STEPS and len(every(ast.Call, loop)) <= _MOST_CALLS
+            if is_short and not every(ast.Break, loop) + every(ast.Continue, loop):
                 return [_given(name, step, copy.deepcopy(one)) for step in steps for one in body]
     return loop
 
@@ -113,7 +114,7 @@ def _inlined(function: ast.FunctionDef, arguments: list[ast.expr]) -> Any:
             values = {one.arg: value for one, value in zip(function.args.args, arguments, strict=True)}
             result = copy.deepcopy(result)
             depth = sum(len(every(ast.NamedExpr, value)) for value in arguments)
-            for place, (name, value) in enumerate(values.items()):
+            for place, (name, value) in enumerate(list(values.items())):
                 uses = [use for use in every(ast.Name, result) if use.id == name]
                 if len(uses) < 2 or isinstance(value, ast.Name) or _literal(value):
                     continue
@@ -121,8 +122,10 @@ def _inlined(function: ast.FunctionDef, arguments: list[ast.expr]) -> Any:
                 match result:
                     case ast.IfExp(ast.Compare(left, _, [right]) as test) if left in uses or right in uses:
                         kept = f"local_kept{depth}_{place}"
+                        # The argument goes in last, since its own names may be those of the parameters.
                         values[name] = ast.Name(kept, ast.Load())
-                        keeping: ast.expr = ast.NamedExpr(ast.Name(kept, ast.Store()), value)
+                        values[f"first {name}"] = ast.NamedExpr(ast.Name(kept, ast.Store()), value)
+                        keeping: ast.expr = ast.Name(f"first {name}", ast.Load())
                         test.left, test.comparators = (
                             (keeping, [right]) if left in uses else (left, [keeping])
                         )

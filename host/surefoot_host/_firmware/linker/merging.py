@@ -32,7 +32,7 @@ def merge(program: Program, kept: Collection[str], groups: Mapping[str, object],
     done: set[ast.FunctionDef] = set()
 
     def complete(caller: ast.FunctionDef) -> None:
-        def change(statement: Any) -> Any:
+        def change(statement: Any) -> list[Any]:
             for call in _first_calls(statement):
                 callee = movable.get(getattr(call.func, "id", None) or f".{getattr(call.func, 'attr', '')}")
                 if callee is None or callee in unfinished or call.keywords or len(every(ast.Starred, call)):
@@ -40,14 +40,16 @@ def merge(program: Program, kept: Collection[str], groups: Mapping[str, object],
                 if callee.name[0] != "." or functions[callee][1] == functions[caller][1]:
                     complete(callee)
                     functions[callee][0].body.remove(callee)
-                    return _merged(statement, call, callee)
-            return statement
+                    passing, rest = _merged(statement, call, callee)
+                    # None of the callee's locals is in use before its first argument is passed.
+                    return [part for one in passing[:1] for part in change(one)] + passing[1:] + rest
+            return [statement]
 
         is_small = len(_locals(caller)) <= _FEW_LOCALS and caller.name != ".__init__"
         if caller not in done and not (is_small and spare_small):
             done.add(caller)
             unfinished.append(caller)
-            rewrite(caller, change)
+            rewrite(caller, lambda node: change(node) if isinstance(node, ast.stmt) else node)
             unfinished.pop()
 
     for function in functions:
@@ -85,6 +87,8 @@ def _first_calls(statement: ast.AST) -> Iterator[ast.Call]:
                 parts = arguments if isinstance(function, ast.Name) else [function, *arguments]
             case ast.Attribute(first) | ast.UnaryOp(_, first) | ast.BoolOp(_, [first, *_]) | ast.IfExp(first):
                 parts = [first]
+            case ast.Tuple(parts):
+                pass
             case ast.BinOp(left, _, right) | ast.Compare(left, _, [right]):
                 parts = [left, right]
             case _:
@@ -102,8 +106,8 @@ def _locals(function: ast.FunctionDef) -> list[str]:
     return [name for name in dict.fromkeys(names) if name.startswith(LOCAL)]
 
 
-def _merged(statement: Any, call: ast.Call, callee: ast.FunctionDef) -> list[Any]:
-    """Every function that is merged into one caller takes its locals from the same supply."""
+def _merged(statement: Any, call: ast.Call, callee: ast.FunctionDef) -> tuple[list[Any], list[Any]]:
+    """The statements that pass the arguments, and the rest. All take their locals from the same supply."""
     given = [call.func.value, *call.args] if isinstance(call.func, ast.Attribute) else call.args
     stored = {name.id for name in every(ast.Name, callee) if isinstance(name.ctx, ast.Store)}
     values = dict(zip((one.arg for one in callee.args.args), given, strict=True))
@@ -135,7 +139,7 @@ def _merged(statement: Any, call: ast.Call, callee: ast.FunctionDef) -> list[Any
     body: list[Any] = rewrite(ast.Module(callee.body, []), move).body
     if isinstance(body[-1], ast.Break):
         body = body[:-1] if is_straight else [in_place_of(statement, ast.While(ast.Constant(1), body, []))]
-    body = [assign(ast.unparse(new[name]), values[name], statement) for name in values if name in own] + body
-    if isinstance(statement, ast.Expr | ast.Return) and statement.value is call:
-        return body
-    return [*body, rewrite(statement, lambda node: ast.Name(result, ast.Load()) if node is call else node)]
+    passing = [assign(ast.unparse(new[name]), values[name], statement) for name in values if name in own]
+    if not (isinstance(statement, ast.Expr | ast.Return) and statement.value is call):
+        body.append(rewrite(statement, lambda node: ast.Name(result, ast.Load()) if node is call else node))
+    return passing, body

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from surefoot._calibration.calibration import G_MPS2
+from surefoot._calibration.calibration import EDITION, G_MPS2
 from surefoot._estimate import Estimate
 from surefoot._sample import SAGITTAL_CHANNELS
 from surefoot_host._fitting import stretches
@@ -81,7 +81,7 @@ def fit_geometry(recordings: Sequence[Recording], settings: Settings) -> Section
 
 def _survey(walks: Sequence[Sequence[Kept]]) -> _Survey:
     strides = [stride for walk in walks for stride in walk]
-    section: dict[str, Any] = {}
+    section: dict[str, Any] = {"edition": EDITION}
     if abs(gravity_mps2(strides) - G_MPS2) > SOUND_MPS2:
         section["acc_offset_mps2"] = rounded(fit_offsets(strides))
     section["lever_m"] = rounded(measure(evenly(strides), section)[1].lever.metres)

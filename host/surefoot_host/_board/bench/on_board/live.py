@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 _gc: "Any" = gc
 _TICKS_MASK = 0x3FFFFFFF
 _SETTLE_S = 1  # the chips start
-_WEIGHING_S = 2.2  # two strides
 
 
 def _circuitpython_ticks_us() -> int:
@@ -47,28 +46,13 @@ def start(topics: "list[str]", logging: bool, drive: bool) -> "Loop":
     return loop
 
 
-def stop(loop: "Loop") -> None:
-    """Leaves no log behind."""
-    log = loop.telemetry.log
-    loop.close()
-    if log is not None:
-        from surefoot_device._link.log import answer
-
-        answer(loop.telemetry, '{"do": "erase", "number": %d}' % log.number, True)
-
-
-def measure(loop: "Loop", seconds: float, bytes_before: int) -> "dict[str, Any]":
-    _run(loop, _SETTLE_S)
+def measure(loop: "Loop", seconds: float) -> "dict[str, Any]":
+    run(loop, _SETTLE_S)
     loop.telemetry.faults.pop("stall", None)  # from loading what a listener or the log needs
     missed, lost = _losses(loop)
-    figures = _run(loop, seconds)
+    figures = run(loop, seconds)
     figures["missed_samples"], figures["lost_lines"] = _losses(loop)[0] - missed, _losses(loop)[1] - lost
     figures["faults"] = dict(loop.telemetry.faults)
-    figures["sensors"] = [one.name for one in loop.sensors if one.driver.chip and not one.watch.faults]
-    figures["sections"] = loop.telemetry.about["profile"]
-    figures["runtime"] = loop.telemetry.about["runtime"]
-    figures["stages"] = _with_garbage(loop, figures["stages"])
-    figures["ram_kb"] = (used_bytes() - bytes_before) / 1000
     return figures
 
 
@@ -87,7 +71,7 @@ class _Meter:
         self, work: "Callable[..., object]", ticks: "_Meter | None", clock: "Callable[[], int]"
     ) -> None:
         self.work, self._clock = work, clock
-        self.calls = self.spent_us = self.longest_gap_us = self.garbage_bytes = 0
+        self.calls = self.spent_us = self.longest_gap_us = 0
         self.ended = clock()
         self._ticks = ticks
 
@@ -101,18 +85,11 @@ class _Meter:
             self.longest_gap_us = (ended - self.ended) & _TICKS_MASK
         self.ended = ended
 
-    def time(self, *arguments: object) -> object:
+    def time(self, argument: "int | None" = None) -> object:
         ticks: Any = self._ticks
         ticked_us, began = ticks.spent_us, self._clock()
-        result = self.work(*arguments)
+        result = self.work() if argument is None else self.work(argument)
         self.spent_us += ((self._clock() - began) & _TICKS_MASK) - (ticks.spent_us - ticked_us)
-        self.calls += 1
-        return result
-
-    def weigh(self) -> object:
-        before = _gc.mem_alloc()
-        result = self.work()
-        self.garbage_bytes += max(_gc.mem_alloc() - before, 0)  # unless a collection came between
         self.calls += 1
         return result
 
@@ -123,15 +100,16 @@ def _replace(loop: "Any", owner: object, name: str, method: object) -> None:
     loop._board.restore_interrupts(state)
 
 
-def _run(loop: "Any", seconds: float) -> "dict[str, Any]":
+def run(loop: "Any", seconds: float) -> "dict[str, Any]":
     """The timing itself counts as work, which adds about a hundredth to a Pico's share."""
     board, telemetry = loop._board, loop.telemetry
-    # CircuitPython's fine clock is slow to read, so only the sleep gets it, for the processor's share.
     ticks = _Meter(loop.tick._run, None, board.ticks_us)
-    asleep = _Meter(board.sleep_us, ticks, ticks_us)
-    collecting, working = (
-        _Meter(work, ticks, board.ticks_us) for work in (board.collect_garbage, loop.pipeline._work)
+    # CircuitPython's fine clock is slow to read, so only the sleep gets it, for the processor's share.
+    asleep, working = (
+        _Meter(board.sleep_us, ticks, ticks_us),
+        _Meter(loop.pipeline._work, ticks, board.ticks_us),
     )
+    collecting = _Meter(board.collect_garbage, ticks, board.ticks_us)
     note_stride, strides = telemetry.note_stride, []
 
     def counted(stride: object) -> None:
@@ -162,12 +140,3 @@ def _run(loop: "Any", seconds: float) -> "dict[str, Any]":
             for name, meter in (("the tick", ticks), ("the stride's half", working))
         ],
     }
-
-
-def _with_garbage(loop: "Any", stages: "list[list[Any]]") -> "list[list[Any]]":
-    """Counting memory takes a Pico 7 ms, so that is done in a pass of its own."""
-    loop.pipeline._work = (meter := _Meter(loop.pipeline._work, None, ticks_us)).weigh
-    _run(loop, _WEIGHING_S)
-    loop.pipeline._work = meter.work
-    stages[1][3] = meter.garbage_bytes / max(meter.calls, 1)
-    return stages
