@@ -101,6 +101,15 @@ def test_a_slow_weak_walk_counts():
     assert len(strides) == 3
 
 
+def test_a_quick_small_swing_counts_if_it_lands_and_then_sets_the_bar_for_the_next():
+    def step(peak_dps, impact_mps2):
+        swing = list(sway(peak_dps, 720, 1, jolt_mps2=2.0))
+        return swing + [(20_000, 9.8 + impact_mps2, 0.0, -20.0)] + still(300)
+
+    assert not run(still(100), step(60, 0.0), step(60, 0.0), still(1200))[1]
+    assert len(run(still(100), step(60, 9.0), step(40, 0.0), step(60, 0.0), still(1200))[1]) == 3
+
+
 def test_a_gap_drops_its_stride_and_the_next_is_found():
     _, strides, _ = run(walk(700, 1400), [(600_000, 9.8, 0.0, rate_at(2000))], walk(2020, 3800))
     assert len(strides) == 1

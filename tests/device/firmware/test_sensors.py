@@ -65,9 +65,9 @@ def test_stamps_follow_the_chips_own_clocks_though_the_loop_is_busy(error, work_
     hx711._period_us, imu.clock_error = round(12_500 * (1 + error)), -error / 4
     step = board.loop.tick._step
 
-    def slow_step(parts, taken):
+    def slow_step(parts, shared, taken):
         board.pico.clock.sleep_us(work_us if taken & board.loop.sensors[-1].bit else work_us // 4)
-        step(parts, taken)
+        step(parts, shared, taken)
 
     board.loop.tick._step = slow_step
     heard = listen(board)

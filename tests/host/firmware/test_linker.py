@@ -175,6 +175,57 @@ def run():
     assert run_script("native", "import box\nprint(box.run())", imports=[tmp_path]) == "(1, 2)\n"
 
 
+MERGED = """
+from box.words import ptr32, size, viper
+def sign(value):
+    if value < 0:
+        return -1
+    if value:
+        return 1
+def doubled(value, log):
+    value += value
+    log.append(value)
+    return value
+def note(log, what):
+    if not what:
+        return
+    log.append(what)
+def never(log):
+    log.append("must not run")
+class Part:
+    def scaled(self, value):
+        return self.factor * sign(value)
+@viper
+def swap(s: ptr32) -> int:
+    for at in range(3):
+        s[at], s[at + 3] = s[at + 3], s[at] if at < 2 else 0
+    value = s[0]
+    return size(value - 9)
+def run():
+    log, value, part, state = [], 3, Part(), __import__("array").array("i", range(6))
+    part.factor = 7
+    for step in range(2):
+        note(log, doubled(step, log))
+        if value < 0 and never(log):
+            break
+    return log, value, part.scaled(-value), swap(state), list(state)
+"""
+
+
+def test_functions_used_once_are_merged_and_short_loops_written_out():
+    text = link(KERNEL | {"box.kernel": MERGED}, ["box"], runtime="circuitpython").texts["box"]
+    assert run_script("native", f"{text}\nprint(run())") == "([0, 2, 2], 3, -7, 6, [3, 4, 5, 0, 1, 0])\n"
+    assert text.count("def ") == 4 and text.count("range(") == 2
+
+
+def test_viper_takes_several_assignments_at_once(tmp_path):
+    installed(KERNEL | {"box.kernel": MERGED}, tmp_path)
+    assert (
+        run_script("native", "import box\nprint(box.run()[3:])", imports=[tmp_path])
+        == "(6, [3, 4, 5, 0, 1, 0])\n"
+    )
+
+
 def test_what_viper_refuses_is_named_by_its_own_line(tmp_path):
     wrong = KERNEL | {"box.kernel": KERNEL["box.kernel"].replace("value >> 1", "value >> run")}
     with pytest.raises(SurefootError, match=r'(?s)"box/kernel.py", line (9|10), .*ViperTypeError'):

@@ -5,7 +5,15 @@ import copy
 from collections import Counter
 from typing import Any
 
-from surefoot_host._firmware.linker.program import Program, as_written, every, in_place_of, module_of, rewrite
+from surefoot_host._firmware.linker.program import (
+    LOCAL,
+    Program,
+    as_written,
+    every,
+    in_place_of,
+    module_of,
+    rewrite,
+)
 from surefoot_host._firmware.linker.symbols import drop_annotations, is_viper
 
 _CASTS = ("int", "ptr8", "ptr16", "ptr32")
@@ -146,8 +154,20 @@ def _settle_viper(function: ast.FunctionDef, processor: str | None) -> None:
         function.returns = None
     for call in filter(_cast, every(ast.Call, function)):
         call.func = ast.Name(as_written(call.func), ast.Load())
+    rewrite(function, _one_at_a_time)
     if was_portable and processor == "x64":
         _extend_signs(function)
+
+
+def _one_at_a_time(statement: Any) -> Any:
+    """In `a, b = x, y`, viper would make objects of the numbers."""
+    match statement:
+        case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)):
+            held = [f"{LOCAL}held{at}" for at in range(len(values))]
+            pairs = [(ast.Name(name, ast.Store()), value) for name, value in zip(held, values, strict=True)]
+            after = zip(targets, (ast.Name(name, ast.Load()) for name in held), strict=True)
+            return [in_place_of(statement, ast.Assign([to], value)) for to, value in (*pairs, *after)]
+    return statement
 
 
 def _cast(node: ast.AST) -> str:
