@@ -2,13 +2,7 @@
 
 from surefoot._kernel import core, step
 from surefoot._profile import unknown_method
-from surefoot._sample import const
 from surefoot._types import Any, Section
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from surefoot._ground.cycle import CycleModel
-    from surefoot._sensors.strain import Strain
 
 
 def add_fitted(into: Any, profile: Section, ankle_driven: bool) -> None:
@@ -72,7 +66,7 @@ def terrain_methods(section: Section) -> "tuple[Any, Any]":
     return describe, vote
 
 
-def make_strain_model(section: Section, strain: "Strain") -> "CycleModel":
+def make_strain_model(section: Section, strain: Any) -> Any:
     if section["method"] == "default":
         from surefoot._ground.shape import StrainShape
 

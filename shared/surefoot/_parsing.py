@@ -14,17 +14,14 @@ def checksum(text: str) -> str:
 
     It covers the text, not the numbers, because a board's 32-bit floats would print differently.
     """
-    crc = start = 0
-    found = False
+    crc, start, found = 0, 0, False
     while start < len(text):
         end = text.find("\n", start)
-        if end < 0:
-            end = len(text)
+        end = len(text) if end < 0 else end
         line = "".join(text[start:end].split())
         at = -1 if found else line.find(_CHECKSUM_KEY)
         if at >= 0:
-            found = True
-            at += len(_CHECKSUM_KEY)
+            found, at = True, at + len(_CHECKSUM_KEY)
             line = line[:at] + line[at + 10 :]  # eight digits and their quotes
         crc = crc32(line.encode(), crc)
         start = end + 1

@@ -5,7 +5,7 @@ from math import atan2, degrees, sqrt
 from surefoot._history import History
 from surefoot._marks import Marks
 from surefoot._sample import CLOCK_MASK, const
-from surefoot._types import Sequence, Vector
+from surefoot._types import Poses, Sequence, Vector
 from surefoot._vectors import ZERO, cross, dot, plus, rate, unit
 
 # A stance is read at five knots, from when the foot is flat until the heel is about to rise.
@@ -63,7 +63,7 @@ class Stance:
     Dead reckoning starts from no velocity and keeps gravity in, so even an ankle at rest seems to move.
     """
 
-    def __init__(self, poses: "Sequence[Sequence[float]]", lever_m: Vector) -> None:
+    def __init__(self, poses: Poses, lever_m: Vector) -> None:
         self.poses = poses
         self.times_s = [pose[0] for pose in poses]
         self.place_ankle(lever_m)
@@ -102,8 +102,7 @@ class Stance:
 
     def seen(self, knot: int, direction: Vector) -> Vector:
         """A fixed direction, in the sensor's axes at a knot."""
-        p = self.poses[knot]
-        x, y, z = direction
+        p, (x, y, z) = self.poses[knot], direction
         return (
             p[4] * x + p[5] * y + p[6] * z,
             p[7] * x + p[8] * y + p[9] * z,
@@ -130,9 +129,7 @@ class Stance:
 class Path:
     """The ankle's way from one stance to the next. `strike_s` is on the clock of their poses."""
 
-    def __init__(
-        self, before: Stance, after: Stance, strike_s: float, aloft: "Sequence[Sequence[float]]" = ()
-    ) -> None:
+    def __init__(self, before: Stance, after: Stance, strike_s: float, aloft: Poses = ()) -> None:
         """`aloft` are some poses of the swing."""
         self.before, self.after, self._strike_s, self._aloft = before, after, strike_s, aloft
         self.duration_s = after.times_s[1] - before.times_s[1]
@@ -170,14 +167,8 @@ class Path:
         start_s, drift = before.times_s[1], before.drift(1, 3, gravity)
         above = unit(plus(self.up, -dot(self.up, whole) / (dot(whole, whole) + 1e-9), whole))
         start_m, speed_mps, pull_mps2 = dot(before.ankle[1], above), dot(drift, above), dot(gravity, above)
-        return max(
-            [
-                dot(ankle, above)
-                - start_m
-                - (at_s - start_s) * (speed_mps + 0.5 * (at_s + start_s) * pull_mps2)
-                for at_s, ankle in zip(swing.times_s, swing.ankle)
-            ]
-        )
+        seems_m = [(t - start_s) * (speed_mps + 0.5 * (t + start_s) * pull_mps2) for t in swing.times_s]
+        return max([dot(ankle, above) - start_m - one_m for ankle, one_m in zip(swing.ankle, seems_m)])
 
     def turn_deg(self) -> float:
         """How far the leg turned to the left, from stance to stance."""

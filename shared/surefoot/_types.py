@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     Section = dict[str, Any]  # of a profile
     Vector = Sequence[float]
     Frame = Sequence[Vector]  # forward, up and right
+    Poses = Sequence[Sequence[float]]  # as `reckon` gives them
     ptr8 = MutableSequence[int]
     ptr16 = MutableSequence[int]
     ptr32 = MutableSequence[int]
     Parts = tuple[Any, ...]  # the kernel's arrays
 else:
     Any = Callable = Frame = Iterable = Iterator = Parts = Same = Section = Sequence = Vector = None
-    ptr8 = ptr16 = ptr32 = None
+    Poses = ptr8 = ptr16 = ptr32 = None

@@ -52,9 +52,7 @@ class Window:
             self.rate_dps = self._means(GYRO, ONES, PER_DPS)
             return
         rows[window.COUNT] = count
-        variance = (
-            self._variance(ACC) + self._variance(ACC + ROW) + self._variance(ACC + 2 * ROW)
-        ) / PER_MPS2**2
+        variance = sum([self._variance(ACC + axis * ROW) for axis in range(3)]) / PER_MPS2**2
         self.calm = variance < _CALM_MPS2**2
         if self.calm:
             self._find_up(ONES)
@@ -124,9 +122,8 @@ class Window:
         window.integrate(rows, AHEAD, AHEAD)
         # Take out the steady gain that would best leave the quiet moments all at one speed.
         window.multiply(rows, window.STEPS, QUIET)
-        gain = (self._mean(AHEAD, SPARE) - self._mean(AHEAD, QUIET)) / max(
-            1, self._mean(window.STEPS, SPARE) - self._mean(window.STEPS, QUIET)
-        )
+        gain = self._mean(AHEAD, SPARE) - self._mean(AHEAD, QUIET)
+        gain /= max(1, self._mean(window.STEPS, SPARE) - self._mean(window.STEPS, QUIET))
         self._along(AHEAD, AHEAD, (1, -gain, 0), 1 / 8)
         # Two more signs help where the travel is short: a knee bends one way, and a shank's swing is quick.
         self.clarity = self._excess(AHEAD) - 0.5 * self._excess(ANGLES)

@@ -66,10 +66,8 @@ class Knee:
             return
         too_high_deg, too_close_deg = peak_deg - self._peak_deg, self._stop_deg + _LANDING_DEG - end_deg
         # The step grows faster than the miss: quick after a change of pace, calm about scatter.
-        self._tune(
-            self._stepped(self.c_i, 0.02 * too_high_deg * (1 + abs(too_high_deg)), self._first[0]),
-            self._stepped(self.c_t, 0.04 * too_close_deg, self._first[1]),
-        )
+        c_i = self._stepped(self.c_i, 0.02 * too_high_deg * (1 + abs(too_high_deg)), self._first[0])
+        self._tune(c_i, self._stepped(self.c_t, 0.04 * too_close_deg, self._first[1]))
 
     def _stepped(self, value: float, step: float, first: float) -> float:
         value *= max(0.6, min(1.6, 1 + step))

@@ -94,12 +94,10 @@ class Analysis:
                 estimate.reason = "mounting"  # a few degrees of lean pass for as many of slope
         return marks, measured, fitted
 
-    def decide(
-        self, marks: Marks, measured: "Estimate | None", fitted: "list[Estimate]", now_us: int
-    ) -> Stride:
+    def decide(self, marks: Marks, measured: "Estimate | None", fitted: "list[Estimate]", now: int) -> Stride:
         classifier, verdict = self.classifier, self.verdict
         verdict.knows_stairs = classifier is not None and any(name in classifier.terrains for name in STAIRS)
-        stride = verdict.decide(marks, measured, fitted, now_us)
+        stride = verdict.decide(marks, measured, fitted, now)
         on_stairs = stride.terrain in STAIRS or self.underfoot in STAIRS
         if classifier is None or not verdict.believes_classifier or (on_stairs and not verdict.knows_stairs):
             self.underfoot = stride.terrain

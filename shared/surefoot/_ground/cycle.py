@@ -14,8 +14,6 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from surefoot._sensors.strain import Strain
 
-# These get no number at all.
-UNUSABLE = ("gap", "mounting", "sensor_fault", "too_short", "too_long", "no_cycle")
 _NEAR_US = const(350_000)  # a model's own landmark lies this near to the toe-off
 _STANCE_US = const(1_000_000)  # how far back to look for the push-off, if no heel strike came before it
 _FLAT_US = const(60_000)  # under load, a live signal does not keep one value for so long
@@ -94,11 +92,9 @@ class CycleModel:
             flaw = max(flaw, history.flaw(history.row_near(marks.lift_us), cycle.first))
         estimate.reason = FLAWS[flaw]
         if flaw < GAP:
-            if cycle.end_us - cycle.start_us > self._longest_us or cycle.start_us > cycle.end_us:
+            if self.lasted_us > self._longest_us or self.lasted_us < 0:
                 estimate.reason = "too_long"
-            elif cycle.end_us - cycle.start_us < self._shortest_us or not (
-                cycle.start_us < cycle.loaded_us < cycle.end_us
-            ):
+            elif self.lasted_us < self._shortest_us or not cycle.start_us < cycle.loaded_us < cycle.end_us:
                 estimate.reason = "too_short"
             else:
                 self._read(cycle, estimate)
@@ -135,15 +131,11 @@ class StrainModel(CycleModel):
 
     def _check_top(self, cycle: Cycle, estimate: Estimate) -> None:
         """A recording does not say when it clipped, but a flat top does."""
-        history = cycle.history
+        history, first, mask = cycle.history, cycle.first, cycle.history.mask
         _, _, peak, count = history.extremes(0, cycle.origin_us, history.times_us[cycle.last])
-        rows = (cycle.last - cycle.first) & history.mask
-        repeats = 0
+        rows, repeats = cycle.last - first & mask, 0
         if count > _CEILING_ROWS:
-            tops = [
-                history.values[((cycle.first + row) & history.mask) * history.width]
-                for row in range(rows + 1)
-            ]
+            tops = [history.values[(first + at & mask) * history.width] for at in range(rows + 1)]
             tops = tops[tops.index(peak) + 1 :]
             while repeats < len(tops) and tops[repeats] == peak:
                 repeats += 1

@@ -23,15 +23,15 @@ class Points:
     def kernel(weights: "Sequence[float]") -> "tuple[array[int], float]":
         """Weights in the form that `dot` takes, which includes what one count of their sum is worth."""
         largest = max(max(weights), -min(weights)) or 1.0
-        raised = [round(weight / largest * HEAVIEST) + HEAVIEST for weight in weights]
-        return array("h", raised), largest * 128 / (HEAVIEST * SHAPE_ONE)
+        counts = array("h", [round(weight / largest * HEAVIEST) for weight in weights])
+        return counts, largest * 128 / (HEAVIEST * SHAPE_ONE)
 
     def resample(self, cycle: Cycle, channel: int) -> None:
         job, history = self._job, cycle.history
         job[shape.FIRST_ROW], job[shape.LAST_ROW], job[shape.CHANNEL] = cycle.first, cycle.last, channel
         job[shape.ROW_MASK], job[shape.ROW_WIDTH] = history.mask, history.width
-        job[shape.START_US], job[shape.LOADED_US] = cycle.start_us, cycle.loaded_us
-        job[shape.END_US] = cycle.end_us
+        job[shape.START_US], job[shape.END_US] = cycle.start_us, cycle.end_us
+        job[shape.LOADED_US] = cycle.loaded_us
         shape.resample(history.times_us, history.values, self._values, job)
 
     def levels(self, first: int, last: int) -> "tuple[float, float]":

@@ -50,35 +50,25 @@ class Theta:
         from surefoot._ground import fourier  # here, so that a board can unload it
 
         self._templates = [shape.template(values) for values in section["usual_cycle"]]
-        self._kernels = [
-            [
-                shape.kernel(fourier.kernel(weights[channel], POINTS))
-                for weights in [section["theta"]] + section["modes"]
-            ]
-            for channel in range(len(self._templates))
-        ]
+        ways = [section["theta"]] + section["modes"]
+        self._kernels = [[shape.kernel(fourier.kernel(one, POINTS)) for one in own] for own in zip(*ways)]
         self._usual_slope_deg = section["usual_slope_deg"]
         self._mode_variances, self._rest_variance = section["mode_variances"], section["rest_variance"]
         self._strange_share = 0.0  # of the last few strides
         self._strangest = section["strangest"]
-        self._channel_limits = section["channel_limits"] or [float("inf")] * len(self._templates)
+        self._limits = section["channel_limits"] or [float("inf")] * len(self._templates)
 
     def apply(self, shapes: "Iterable[Points]", estimate: Estimate) -> None:
         """Each channel is done with before the next is asked for, so one buffer serves them all."""
-        rest = 0.0
-        sums = [0.0] * (1 + len(self._mode_variances))
-        familiar = True
-        for shape, template, kernels, limit in zip(
-            shapes, self._templates, self._kernels, self._channel_limits
-        ):
+        rest, familiar, sums = 0.0, True, [0.0] * (1 + len(self._mode_variances))
+        for shape, template, kernels, limit in zip(shapes, self._templates, self._kernels, self._limits):
             departure = shape.subtract(template)
             familiar = familiar and departure <= limit
             rest += departure
             for index, kernel in enumerate(kernels):
                 sums[index] += shape.dot(kernel)
             pause()
-        estimate.slope_deg = self._usual_slope_deg + sums[0]
-        strangeness = 0.0
+        estimate.slope_deg, strangeness = self._usual_slope_deg + sums[0], 0.0
         for along, variance in zip(sums[1:], self._mode_variances):
             strangeness += along * along / variance
             rest -= along * along

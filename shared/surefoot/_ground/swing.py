@@ -23,8 +23,7 @@ class Swing:
         self.acc_x: list[int] = []
         self.acc_y: list[int] = []
         # How many ticks there were by then. It has ended when it stops turning forward.
-        self.begun = self.ended = 0
-        self.begun_us = 0
+        self.begun = self.ended = self.begun_us = 0
         self.cycle_ticks = CYCLE_TICKS  # since the swing before began
         self.lost = False  # it never began or never ended, or its readings are spoilt
         self._imu, self._lift_us, self._lead_ticks = imu, lift_us, lead_ticks
@@ -67,13 +66,8 @@ class Swing:
 
     def jolt(self) -> int:
         """The sharpest bend in the acceleration around the landing. A leg that swings freely has none."""
-        x, y = self.acc_x, self.acc_y
-        return max(
-            [
-                abs(x[at] - 2 * x[at - 1] + x[at - 2]) + abs(y[at] - 2 * y[at - 1] + y[at - 2])
-                for at in range(-LANDING_TICKS - 2, 0)
-            ]
-        )
+        x, y, last = self.acc_x, self.acc_y, range(-LANDING_TICKS - 2, 0)
+        return max([abs(x[k] - 2 * x[k - 1] + x[k - 2]) + abs(y[k] - 2 * y[k - 1] + y[k - 2]) for k in last])
 
     def angle_rad(self) -> float:
         """The shank's angle at the end of the newest tick: the tracker's, less the turning since."""

@@ -11,11 +11,6 @@ from surefoot._sample import CLOCK_MASK, const
 from surefoot._sensors.imu import Imu
 from surefoot._types import Any, Callable, Section
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    Describe = Callable[[Swing, bool], list[int]]
-    Vote = Callable[[dict[str, Any], list[int]], list[float]]
-
 SCORE_UNIT = 16  # a score is a feature's distance from its mean, in sixteenths of its spread
 MAX_SCORE = 16 * SCORE_UNIT
 _ODD_RUN = const(2)  # after this many unknown swings with no pause, the next is taken to be more of the same
@@ -36,7 +31,7 @@ def _packed(value: Any) -> Any:
 class Model:
     """One fitted model. After `weigh`, `choice` indexes the likeliest terrain."""
 
-    def __init__(self, vote: "Vote", model: Section) -> None:
+    def __init__(self, vote: "Callable[[Section, list[int]], list[float]]", model: Section) -> None:
         self._vote = vote
         self._model = _packed(model)
         self.choice, self.confidence = 0, 0.0
@@ -62,7 +57,7 @@ class Model:
 class Classifier:
     """Each swing is judged alone, so that no first stair is smoothed away."""
 
-    def __init__(self, section: Section, imu: Imu, describe: "Describe", vote: "Vote") -> None:
+    def __init__(self, section: Section, imu: Imu, describe: "Callable[..., list[int]]", vote: Any) -> None:
         self.terrains: list[str] = section["terrains"]
         self._imu, self._describe, self._lead_ticks = imu, describe, _LEAD_TICKS[section["features"]]
         self._sensor_axes: bool = section["sensor_axes"]
@@ -91,9 +86,8 @@ class Classifier:
             self._begun_us = swing.begun_us
             self._answer(swing, marks.early)
             return marks.early
-        if swing.lost:
-            marks.landed.terrain, marks.landed.confidence = UNKNOWN, 0.0
-        else:
+        marks.landed.terrain, marks.landed.confidence = UNKNOWN, 0.0
+        if not swing.lost:
             self._answer(swing, marks.landed)
         self._odd_swings = min(self._odd_swings + 1, _ODD_RUN) if marks.landed.terrain == UNKNOWN else 0
         return marks.landed
@@ -104,7 +98,5 @@ class Classifier:
         else:
             model, walking = self._early, self._odd_swings < _ODD_RUN or swing.cycle_ticks == CYCLE_TICKS
         model.weigh(self._describe(swing, self._sensor_axes))
-        if walking and model.familiar:
-            estimate.terrain, estimate.confidence = self.terrains[model.choice], model.confidence
-        else:
-            estimate.terrain, estimate.confidence = UNKNOWN, 0.0
+        answer = self.terrains[model.choice], model.confidence
+        estimate.terrain, estimate.confidence = answer if walking and model.familiar else (UNKNOWN, 0.0)

@@ -16,19 +16,16 @@ STAIRS = ("stairs_up", "stairs_down")
 # Strain sees a shoe's heel as slope and an IMU does not, so they may differ by this much.
 _HEEL_DEG = const(4.0)
 # How far a model may be from geometry, in their joint standard deviations: in one stride, and on average.
-_FAR = const(3.5)
-_FAR_ON_AVERAGE = const(1.5)
+_FAR, _FAR_ON_AVERAGE = 3.5, 1.5
 _AVERAGED = const(4)  # strides
 _STAND_IN_DEG = const(2.0)  # geometry this good, or half as good as a model, may answer in its place
 _POOR_DEG = const(2.5)  # a model with a larger error gives way to geometry that is twice as good
 _SURE = const(2.5)  # standard deviations
-_GENTLEST_STAIRS_DEG = const(9.0)
-_STEEPEST_RAMP_DEG = const(15.0)
+_GENTLEST_STAIRS_DEG, _STEEPEST_RAMP_DEG = 9.0, 15.0
 # The share of recent strides on which geometry was sure that a classifier was wrong.
 _DISCREDITED = const(0.25)
 _NOISE_DEG = const(1.4)
-_GAIN = const(0.35)
-_GAIN_AT_A_CHANGE = const(0.8)
+_GAIN, _GAIN_AT_A_CHANGE = 0.35, 0.8
 _FORGET_AFTER = const(3)  # untrusted strides in a row
 
 
@@ -80,12 +77,8 @@ class Verdict:
             stride.reason = "stairs"
         stride.slope_trusted = not stride.reason
         # `unknown` is kept: a slope cannot say what the odd movement was.
-        if (
-            by_model
-            and not stride.reason
-            and stride.slope_deg is not None
-            and stride.terrain not in (None, UNKNOWN)
-        ):
+        is_named = stride.terrain not in (None, UNKNOWN)
+        if by_model and is_named and not stride.reason and stride.slope_deg is not None:
             stride.terrain = terrain_of_slope(stride.slope_deg)
         if marks.stood:
             self.walking, self._credit = True, False
@@ -122,13 +115,11 @@ class Verdict:
             self.walking, self._credit = self._credit, False
         elif measured.slope_deg is not None:
             self.walking = self._credit = True
+        may_stand_in = stride.reason not in ("", "model_disagrees", "sensors_disagree")
+        good_deg = max([_STAND_IN_DEG] + [2 * one.error_deg for one in fitted])
         if measured.reason == "running" or not self.walking:
             stride.reason = measured.reason or "no_stance"
-        elif not fitted or (
-            stride.reason not in ("", "model_disagrees", "sensors_disagree")
-            and not measured.reason
-            and measured.error_deg <= max(_STAND_IN_DEG, 2 * max(one.error_deg for one in fitted))
-        ):
+        elif not fitted or (may_stand_in and not measured.reason and measured.error_deg <= good_deg):
             stride.slope_deg, stride.reason = measured.slope_deg, measured.reason
             stride.slope_error_deg = None if measured.slope_deg is None else measured.error_deg
 
@@ -184,9 +175,7 @@ class Verdict:
 
 def _weigh(fitted: "list[Estimate]", stride: Stride) -> None:
     """Trusted models are weighed by their fitted errors, and either carries on alone."""
-    trusted = [
-        (one.slope_deg, one.error_deg) for one in fitted if one.slope_deg is not None and not one.reason
-    ]
+    trusted = [(it.slope_deg, it.error_deg) for it in fitted if it.slope_deg is not None and not it.reason]
     if not trusted:
         best = Estimate("not_fitted")
         if fitted:  # the one with the most to say

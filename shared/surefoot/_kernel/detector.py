@@ -16,12 +16,10 @@ SHARE = const(1)  # the release lies this share of the way from the zero to the 
 MARGIN = const(2)  # a start counts once the signal is this far below the release,
 DWELL_US = const(3)  # and this long after it fell
 ZERO, RELEASE = 4, 5
-FELL_US = const(6)  # the last crossings of the release, found between readings
-ROSE_US = const(7)
+FELL_US, ROSE_US = 6, 7  # the last crossings of the release, found between readings
 ROW = const(8)  # the last that `scan` has read
 _ARMED, _PEAK, _BELOW, _LAST, _LAST_US = range(9, 14)
-CHANNEL = const(14)  # that `scan` reads, and its factor to these units
-SCALE, _DETECTOR_SLOTS = 15, 16
+CHANNEL, SCALE, _DETECTOR_SLOTS = range(14, 17)  # that `scan` reads, and its factor to these units
 
 
 def new_detector(zero: int, rise: int, share: int = 0, margin: int = 0, dwell_us: int = 0) -> "ptr32":
@@ -69,8 +67,7 @@ def _crossing_us(detector: ptr32, now_us: int, value: int) -> int:
     if (beyond ^ (beyond - step)) >= 0:  # the level moved, not the signal
         return now_us
     share = int(ratio(beyond, step)) if step > 0 else int(ratio(0 - beyond, 0 - step))
-    interval_us = between(detector[_LAST_US], now_us)
-    ago_us = int(times(share, least(interval_us, LARGEST)))
+    ago_us = int(times(share, least(between(detector[_LAST_US], now_us), LARGEST)))
     return earlier(now_us, most(ago_us, 1))
 
 

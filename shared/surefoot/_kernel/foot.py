@@ -10,17 +10,14 @@ from surefoot._kernel.words import between, clamp, const, earlier, least, most, 
 
 VALUE_ONE = const(1 << 16)
 
-LOADED = const(9)  # two, like the next two: how far the heel and the toe count as loaded (equation 7)
-_VALUE = const(11)
-_ZERO = const(13)
+LOADED, _VALUE, _ZERO = 9, 11, 13  # two each. The first is how far heel and toe count as loaded (equation 7)
 STANCE = const(15)  # xi: the three stance memberships together, and 0 in a transition
 FINDS_ZERO = const(16)
 _SEEN = const(17)  # a bit for each cell that has given a reading
 _CONTACT, _CONTACT_AT_US = 18, 19
 _CHANGING_US = const(20)  # for how long the cells have said otherwise, or -1
 _SEARCHED_US = const(21)  # 0 when the search starts afresh
-_LOWS = const(22)  # three each: of the heel, the toe and their sum, since the last toe-off
-_HIGHS = const(25)
+_LOWS, _HIGHS = 22, 25  # three each: of the heel, the toe and their sum, since the last toe-off
 
 _TRANSITION = const(1_677_722)  # a membership of 0.1
 _THRESHOLD = const(9 * VALUE_ONE // 2)  # s F0, which a fit keeps as it is

@@ -7,12 +7,9 @@ from surefoot._kernel.words import const, inline, least, most, ptr32, size, vipe
 _LAST = const(0)  # six: the reading before this one
 _SAME = const(6)  # a bit for each axis that did not change then
 _WATCHING = const(7)  # whether anything repeats
-FROZEN = const(8)  # these three are what the notice tells
-STUCK_AXIS = const(9)  # counted from 1, or 0 for none
-CLIPPED_AXIS = const(10)
+FROZEN, STUCK_AXIS, CLIPPED_AXIS = range(8, 11)  # what the notice tells. Axes count from 1, or are 0 for none
 BLAME = const(11)  # the flaw that the stride's half finds in all readings, plus the two bits below
-_REPEATED_US = const(12)  # by all the axes at once
-_FROZEN_AFTER_US = const(13)
+_REPEATED_US, _FROZEN_AFTER_US = 12, 13  # by all the axes at once
 _RUNNING = const(14)  # a bit for each axis that is in a run of one value
 FLAW = const(15)  # of the last reading
 _BEFORE = const(16)  # six: the reading before the last, while watching
@@ -20,8 +17,7 @@ _RUNS = const(22)
 # Each axis has these for its run, after the six values of the reading that it began with.
 _LASTED_US, _MOVED_US, _READINGS, _NOISY, _STAGE, _RUN_SLOTS = range(6, 12)
 HEALTH_SLOTS = _RUNS + 6 * _RUN_SLOTS
-_FLAT = const(1)  # the stages after the first
-_STUCK = const(2)
+_FLAT, _STUCK = 1, 2  # the stages after the first
 
 FLAW_MASK = const(7)
 ASKEW = const(8)  # the axes are in doubt
@@ -36,10 +32,8 @@ _LONGEST_US = const(10_000_000)  # times are counted no further
 _ALL = const(0b111111)
 _SIDEWAYS = const(0b011100)  # the axes that a recording of three channels lacks
 _TURNING = const(15 * 256)  # deg/s, like the second of each pair below; the first is in m/s2
-_ACC_MOVEMENT = const(2 * 256)
-_RATE_MOVEMENT = const(40 * 256)
-_ACC_NARROWEST = const(19 * 256)  # just under the narrowest range of any IMU
-_RATE_NARROWEST = const(240 * 256)
+_ACC_MOVEMENT, _RATE_MOVEMENT = 2 * 256, 40 * 256
+_ACC_NARROWEST, _RATE_NARROWEST = 19 * 256, 240 * 256  # just under the narrowest range of any IMU
 
 
 @inline
@@ -90,8 +84,7 @@ def _repeat_all(health: ptr32, dt_us: int) -> None:
         fastest = unchanged = 0
         for axis in range(6):
             unchanged += health[_SAME] >> axis & 1
-            if axis >= 3:
-                fastest = most(fastest, size(health[axis]))
+            fastest = most(fastest, size(health[axis])) if axis >= 3 else 0
         # A coarse sensor at rest repeats itself too. But it changes an axis at a time, or reads no rate.
         lively = unchanged <= (3 if health[2] else 0) or fastest > _RATE_MOVEMENT * PER_DPS
         health[_FROZEN_AFTER_US] = _LONGEST_US
@@ -156,7 +149,6 @@ def _is_noisy(health: ptr32, core: ptr32, axis: int) -> bool:
 
 def _has_moved(health: ptr32, core: ptr32, start: int) -> bool:
     for axis in range(6):
-        change = core[AXES + axis] - health[start + axis]
-        if size(change) > _by_sensor(axis, _ACC_MOVEMENT, _RATE_MOVEMENT):
+        if size(core[AXES + axis] - health[start + axis]) > _by_sensor(axis, _ACC_MOVEMENT, _RATE_MOVEMENT):
             return True
     return False

@@ -1,11 +1,10 @@
 """Keeping a sensor's last few seconds in a ring of rows. `History` is how the stride's half reads it."""
 
-from surefoot._kernel.words import between, const, most, ptr8, ptr16, ptr32, signed16, viper
+from surefoot._kernel.words import between, const, least, most, ptr8, ptr16, ptr32, signed16, viper
 from surefoot._sample import CLOCK_MASK
 
 # Readings are kept as 16-bit counts.
-PER_MPS2 = const(128)
-PER_DPS = const(16)
+PER_MPS2, PER_DPS = 128, 16
 PER_LOAD = const(4096)  # strain is kept in loads: 0 in a swing, 1 at a usual push-off
 LIMIT = const(32767)
 MAX_INTERVAL_US = const(60_000)  # a longer wait between readings is a gap
@@ -52,9 +51,8 @@ def keep(ring: ptr32, times_us: ptr32, values: ptr16, flaws: ptr8, now_us: int, 
 
 @viper
 def _merge(ring: ptr32, times_us: ptr32, values: ptr16, now_us: int, counts: ptr32) -> None:
-    if ring[_MERGED] < _MOST_MERGED:
-        ring[_MERGED] += 1
-    merged, row = ring[_MERGED], ring[NEWEST]
+    ring[_MERGED] = merged = least(ring[_MERGED] + 1, _MOST_MERGED)
+    row = ring[NEWEST]
     times_us[row] = (times_us[row] + between(times_us[row], now_us) // merged) & CLOCK_MASK
     at = row * ring[WIDTH]
     for channel in range(ring[WIDTH]):
@@ -67,9 +65,7 @@ def row_at(ring: ptr32, times_us: ptr32, time_us: int) -> int:
     """The last row read at or before this time, or -1 if none is left. The time must not be far ahead."""
     newest, count, mask = ring[NEWEST], ring[COUNT], ring[MASK]
     newest_us = times_us[newest]
-    ago_us = between(time_us, newest_us)
-    if ago_us > CLOCK_MASK >> 1:
-        ago_us = 0
+    ago_us = between(time_us, newest_us) if between(time_us, newest_us) <= CLOCK_MASK >> 1 else 0
     low, high = 0, count  # in rows back from the newest
     while low < high:
         middle = (low + high) >> 1

@@ -18,8 +18,7 @@ _USUAL_BLOCK_US, _BLOCK_SO_FAR_US, _READINGS = range(34, 37)
 _SUMS = const(37)  # six
 IMU_SLOTS = const(43)
 
-NEW_OFFSET = const(1)  # the kinds of change; with this alone, nothing else starts afresh
-NEW_START = const(2)
+NEW_OFFSET, NEW_START = 1, 2  # the kinds of change; with the first, nothing else starts afresh
 ROTATION_ONE = const(1 << 14)
 BLOCK_US = const(80_000)  # long enough to average out a heel's ringing
 MOST_BLOCKS = const(32)

@@ -7,8 +7,7 @@ from surefoot._kernel.words import between, const, earlier, least, most, ptr32, 
 STRUCK_US = const(0)  # when this cycle began, or -1
 _PASSED_US = const(0)  # plus TOE_OFF or MIDSWING: when that came in this cycle, or -1
 _LEFT_US = const(2)  # likewise: how much of the last cycle was left after it, or -1
-_USUAL_US = const(5)  # a cycle's length
-_EXPECTED_US = const(6)  # and this one's; 0 if unknown
+_USUAL_US, _EXPECTED_US = 5, 6  # a cycle's length, and this one's; 0 if unknown
 _REACHED = const(7)  # the share of this cycle that was reached before the last correction
 ENDED_US = const(8)  # strides up to here have been handed on
 JUDGE_SLOTS = const(9)
@@ -29,8 +28,7 @@ def leads(phases: ptr32, last: ptr32, judge: ptr32, core: ptr32) -> int:
     if phases[gait.PHASE] == gait.STANDING and int(_is_left_behind(phases, last, judge, core)):
         return 0
     if phases[gait.SENSOR] != core[shared.LEADER]:
-        core[shared.LEADER] = phases[gait.SENSOR]
-        judge[STRUCK_US] = -1
+        core[shared.LEADER], judge[STRUCK_US] = phases[gait.SENSOR], -1
     core[shared.PHASE], core[shared.AIRBORNE] = phases[gait.PHASE], phases[gait.AIRBORNE]
     # An event that is not of this instant has been missed, and is dropped.
     core[shared.EVENT] = phases[gait.EVENT] if phases[gait.NOW_US] == now_us else 0
@@ -41,11 +39,8 @@ def leads(phases: ptr32, last: ptr32, judge: ptr32, core: ptr32) -> int:
 def _is_left_behind(phases: ptr32, last: ptr32, judge: ptr32, core: ptr32) -> int:
     """Whether the last sensor feels strides that this one misses, as an IMU that is not worn does."""
     now_us = core[shared.NOW_US]
-    if (
-        last[gait.SENSOR] == phases[gait.SENSOR]
-        or not gait.in_stride(last)
-        or between(last[gait.NOW_US], now_us) > SILENT_US
-    ):
+    is_walking = 1 if gait.in_stride(last) and between(last[gait.NOW_US], now_us) <= SILENT_US else 0
+    if last[gait.SENSOR] == phases[gait.SENSOR] or not is_walking:
         return 0
     if last[gait.SENSOR] == core[shared.LEADER]:
         return 1
@@ -83,10 +78,8 @@ def _start_cycle(judge: ptr32, leader: ptr32, struck_us: int) -> None:
     judge[STRUCK_US], judge[_REACHED] = struck_us, 0
     judge[_USUAL_US] = judge[_EXPECTED_US] = cycle_us
     for event in range(gait.TOE_OFF, gait.MIDSWING + 1):
-        passed_us = judge[_PASSED_US + event]
-        judge[_LEFT_US + event] = (
-            least(between(passed_us, struck_us), gait.LONG_AGO_US) if passed_us >= 0 else -1
-        )
+        left_us = least(between(judge[_PASSED_US + event], struck_us), gait.LONG_AGO_US)
+        judge[_LEFT_US + event] = left_us if judge[_PASSED_US + event] >= 0 else -1
         judge[_PASSED_US + event] = -1
 
 
@@ -102,14 +95,12 @@ def _pass_landmark(judge: ptr32, event: int, at_us: int, now_us: int) -> None:
 
 def share_of_cycle(judge: ptr32, now_us: int) -> int:
     """From 0 to WHOLE_CYCLE, or -1 if unknown. It may wait, but it never runs backward."""
-    since_us = between(judge[STRUCK_US], now_us)
-    expected_us = judge[_EXPECTED_US]
+    since_us, expected_us = between(judge[STRUCK_US], now_us), judge[_EXPECTED_US]
     if judge[STRUCK_US] < 0 or since_us >= expected_us + (expected_us >> 1):
         return -1
     if since_us >= expected_us:  # the heel strike is late
         return WHOLE_CYCLE
-    share = (since_us >> 8) * WHOLE_CYCLE // ((expected_us >> 8) + 1)
-    return most(share, judge[_REACHED])
+    return most((since_us >> 8) * WHOLE_CYCLE // ((expected_us >> 8) + 1), judge[_REACHED])
 
 
 def forget_old_cycle(judge: ptr32, now_us: int) -> None:

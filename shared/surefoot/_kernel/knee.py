@@ -52,8 +52,7 @@ def follow_knee(knee: ptr32, core: ptr32) -> int:
             knee[AGE_US] = 0
             if age_us < SILENT_US:
                 return int(_smooth(knee, angle, age_us))
-            knee[ANGLE] = angle  # the first reading, or the first after a gap: no speed is known
-            knee[SPEED_DPS] = 0
+            knee[ANGLE], knee[SPEED_DPS] = angle, 0  # at first, or after a gap, no speed is known
             return table.FAULT
     knee[AGE_US] = SILENT_US
     return table.FAULT
@@ -62,11 +61,9 @@ def follow_knee(knee: ptr32, core: ptr32) -> int:
 @viper
 def _smooth(knee: ptr32, angle: int, age_us: int) -> int:
     """A first-order lag; the speed is that of the lagged angle."""
-    ahead = angle - knee[ANGLE]
-    span = (age_us + _SMOOTHING_US) // 10
+    ahead, span = angle - knee[ANGLE], (age_us + _SMOOTHING_US) // 10
     knee[SPEED_DPS] = ahead * 1000 // span
-    angle -= ahead * (_SMOOTHING_US // 10) // span
-    knee[ANGLE] = angle
+    knee[ANGLE] = angle = angle - ahead * (_SMOOTHING_US // 10) // span
     back = angle - knee[_EXTREME] if knee[STATE] == table.STANCE_EXTENSION else knee[_EXTREME] - angle
     if back < 0:
         knee[_EXTREME] = angle
@@ -119,8 +116,7 @@ def _law(knee: ptr32) -> int:
     state, angle, speed = knee[STATE], knee[ANGLE], knee[SPEED_DPS]
     if state <= table.STANCE_EXTENSION:
         brake = knee[HOLD] + (speed * knee[PER_100_DPS] // 100 if speed > 0 else 0)
-        if state == table.STANCE_EXTENSION:
-            brake >>= 1
+        brake = brake >> 1 if state == table.STANCE_EXTENSION else brake
         return brake + (brake >> 1) if knee[CONDITIONS] & table.DESCENDING else brake
     if state == table.SWING_FLEXION and speed > _STILL_DPS:
         brake = (angle - knee[_START]) * knee[C_I] // knee[AIMED_PEAK]

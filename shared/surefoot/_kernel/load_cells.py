@@ -6,22 +6,16 @@ Each release is earned by a stance and spent once, so neither noise nor a dead c
 from surefoot._kernel import core as shared
 from surefoot._kernel.knee import ANGLE, REVOKED, SILENT_US
 from surefoot._kernel.machines import CONTACT, FAULT, FULL_LOAD, PUSH_OFF, UNLOADED
-from surefoot._kernel.words import const, least, ptr32, viper
+from surefoot._kernel.words import const, inline, least, ptr32, viper
 from surefoot._sample import KNEE_LOAD
 
-FORCE = const(0)  # load and toe moment are positive
-MOMENT = const(1)
-_READING = const(2)  # two, like the next
-AGE_US = const(4)
+FORCE, MOMENT = 0, 1  # load and toe moment are positive
+_READING, AGE_US = 2, 4  # two each
 _CONDITIONS, _STANCE_US, _PUSH_OFF_LEFT_US = range(6, 9)
-_LOW_US = const(9)  # for how long the force has been under RELEASE, or -1
-_LOWEST_US = const(10)  # and under NO_LOAD
-PAIRED = const(11)  # the settings, from here on
-FORCE_SIGN, MOMENT_SIGN = 12, 13
-LOWEST = const(14)  # of the force, in rising order
-NO_LOAD, TOUCHING, RELEASE, CARRYING, HIGHEST, TOE_MOMENT = range(15, 21)
-STRAIGHT = const(21)  # of the knee's angle
-CELL_SLOTS = const(22)
+_LOW_US, _LOWEST_US = 9, 10  # for how long the force has been under RELEASE and under NO_LOAD, or -1
+PAIRED, FORCE_SIGN, MOMENT_SIGN = range(11, 14)  # the settings, from here on
+LOWEST, NO_LOAD, TOUCHING, RELEASE, CARRYING, HIGHEST = range(14, 20)  # of the force, in rising order
+TOE_MOMENT, STRAIGHT, CELL_SLOTS = range(20, 23)  # the second is of the knee's angle
 
 _CONFIRM_US = const(8_000)  # letting go takes two readings or more; taking hold takes one
 _REAL_STANCE_US = const(150_000)  # longer than the bounce at heel strike
@@ -37,8 +31,7 @@ def weigh_load(cells: ptr32, knee: ptr32, core: ptr32) -> int:
     for cell in range(2):  # each channel's last reading holds until it is stale
         age_us = cells[AGE_US + cell] + core[shared.PASSED_US]
         if has >> cell & 1:
-            cells[_READING + cell] = core[shared.FIRST_LOAD + cell]
-            age_us = 0
+            cells[_READING + cell], age_us = core[shared.FIRST_LOAD + cell], 0
         elif age_us >= SILENT_US:
             age_us, silent = SILENT_US, 1
         cells[AGE_US + cell] = age_us
@@ -63,10 +56,9 @@ def _revoke(cells: ptr32, knee: ptr32) -> None:
 
 @viper
 def _judge(cells: ptr32, since_us: int, angle: int) -> int:
-    force = cells[FORCE]
+    force, conditions = cells[FORCE], 0
     if cells[_PUSH_OFF_LEFT_US] > 0:
         cells[_PUSH_OFF_LEFT_US] -= since_us
-    conditions = 0
     if force > cells[TOUCHING]:
         cells[_LOWEST_US] = -1
         if cells[_STANCE_US] < _REAL_STANCE_US:
@@ -82,14 +74,14 @@ def _judge(cells: ptr32, since_us: int, angle: int) -> int:
         return FAULT
     if cells[_STANCE_US] < _REAL_STANCE_US:
         return conditions
-    cells[_LOW_US] = int(_held_us(cells[_LOW_US], since_us)) if force < cells[RELEASE] else -1
-    cells[_LOWEST_US] = int(_held_us(cells[_LOWEST_US], since_us)) if force < cells[NO_LOAD] else -1
+    cells[_LOW_US] = _held_us(cells[_LOW_US], since_us) if force < cells[RELEASE] else -1
+    cells[_LOWEST_US] = _held_us(cells[_LOWEST_US], since_us) if force < cells[NO_LOAD] else -1
     if cells[_LOW_US] == _CONFIRM_US and cells[_PUSH_OFF_LEFT_US] > 0:
         conditions |= PUSH_OFF
     return conditions | UNLOADED if cells[_LOWEST_US] == _CONFIRM_US else conditions
 
 
-@viper
+@inline
 def _held_us(so_far_us: int, since_us: int) -> int:
     """The time since the first of a run of readings, up to _CONFIRM_US."""
     return 0 if so_far_us < 0 else least(so_far_us + since_us, _CONFIRM_US)

@@ -13,14 +13,11 @@ _TOP_AY, _TOP_GZ, _LOW_GZ, _LOW_AX, _LEVEL_AY = range(9, 14)
 _MARK_US = const(14)  # the peak, or the start of the calm, that this state waits on
 _CROSSED_ZERO, _PAST_MIDSWING = 15, 16
 
-_LIGHTEST = const(1064)  # counts: within 1.5 m/s2 of gravity
-_HEAVIEST = const(1448)
+_LIGHTEST, _HEAVIEST = 1064, 1448  # counts: within 1.5 m/s2 of gravity
 _SPIKE = const(768)  # 6 m/s2
-_SETTLED = const(192)  # 1.5 m/s2
-_SETTLED_US = const(50_000)
+_SETTLED, _SETTLED_US = 192, 50_000  # within 1.5 m/s2, for so long
 _FALL = const(38)  # 0.3 m/s2
-_FALL_DPS = const(30)
-_RISE_DPS = const(10)
+_FALL_DPS, _RISE_DPS = 30, 10
 
 
 def follow_paper(phases: ptr32, imu: ptr32, now_us: int) -> None:

@@ -16,11 +16,9 @@ _SENSOR_DELAY_US = const(2500)  # of a typical IMU's own low-pass filter
 
 def take_snapshot(parts: Parts, out: ptr32, at: int) -> None:
     shared, motion = parts[step.CORE], parts[step.TRACKER]
-    now_us = shared[core.NOW_US]
-    out[at + PHASE] = shared[core.PHASE]
+    now_us, phases = shared[core.NOW_US], parts[step.IMU_GAIT]
+    out[at + PHASE], out[at + ANGLE_IS] = shared[core.PHASE], 0
     out[at + CYCLE_SHARE] = judge.share_of_cycle(parts[step.JUDGE], now_us)
-    out[at + ANGLE_IS] = 0
-    phases = parts[step.IMU_GAIT]
     if phases[gait.SENSOR] and between(phases[gait.NOW_US], now_us) <= judge.SILENT_US:
         doubted = motion[tracker.DOUBT] or (shared[core.FAULTS] | shared[core.UNSOUND]) & IMU
         out[at + ANGLE_IS] = 1 if doubted else 2
@@ -31,5 +29,4 @@ def take_snapshot(parts: Parts, out: ptr32, at: int) -> None:
     if shared[core.PARTS] & core.HAS_ANKLE_PART:
         out[at + ANKLE_ANGLE] = parts[step.ANKLE][ankle.ANGLE]
     if shared[core.PARTS] & core.HAS_KNEE_PART:
-        out[at + KNEE_STATE] = parts[step.KNEE][knee.STATE]
-        out[at + BRAKE] = parts[step.KNEE][knee.BRAKE]
+        out[at + KNEE_STATE], out[at + BRAKE] = parts[step.KNEE][knee.STATE], parts[step.KNEE][knee.BRAKE]

@@ -14,8 +14,7 @@ OFFSET = const(2)  # of the rate, in counts
 MEANS = const(3)  # of the last tick: acceleration x and y in cm/s2, and the rate in deg/s
 TICK_SLOTS = const(6)
 
-TICKED = const(1)
-BROKEN = const(2)  # by a gap or an absurd reading, so that the ticks start afresh
+TICKED, BROKEN = 1, 2  # the second by a gap or an absurd reading, so that the ticks start afresh
 
 _MAX_GAP_US = const(150_000)
 _ABSURD = const(32_000)  # counts: 25 g is more than any leg does
@@ -52,7 +51,6 @@ def next_tick(tick: ptr32, ring: ptr32, times_us: ptr32, values: ptr16) -> int:
 @viper
 def add_turned(sums: ptr32, x: int, y: int, angle: int) -> None:
     """Adds a tick's acceleration to the first two sums, once turned by that angle."""
-    s = int(sine(angle))
-    c = int(sine(angle + QUARTER_TURN))
+    s, c = int(sine(angle)), int(sine(angle + QUARTER_TURN))
     sums[0] += x * c - y * s >> 14
     sums[1] += x * s + y * c >> 14

@@ -36,8 +36,7 @@ _IN_MOTION, _NEVER_QUIET, _AFTER_GAP = range(7, 10)
 TRUE_GRAVITY = const(2511)
 GRAVITY_SLACK = const(333)  # 1.3 m/s2
 LARGEST_DRIFT = const(1 << 19)  # 128 deg/s
-_LARGEST_GRAVITY = const(24 << 16)
-_LARGEST_VELOCITY = const(15 << 16)
+_LARGEST_GRAVITY, _LARGEST_VELOCITY = 24 << 16, 15 << 16
 _WIDEST = const(24_000)  # of turns, in 2^-16 rad: 1300 deg/s, in the longest step
 
 CORRECT_EVERY_US = const(75_000)  # only the integration has to keep up with the readings
@@ -191,16 +190,13 @@ def _share_out_errors(tracker: ptr32) -> None:
     tracker[_DD] = most(tracker[_DD] - times(to_drift, tracker[_VD]), 0)
     for at in range(_VV, _GG):
         tracker[at] = times(kept, tracker[at])
-    squared = _squared(tracker, _ERROR)
+    squared, is_steady = _squared(tracker, _ERROR), tracker[DOUBT] == 0 or tracker[DOUBT] == _IN_MOTION
     if squared // _SURPRISE > spread >> (8 - coarse):
         doubt(tracker, _DISAGREEING, _SECOND_US, least(squared, LARGEST >> 8) << 8, ONE)
-        _doubt_drift(tracker, tracker[_DRIFT_IN_DOUBT])
-        to_drift = 0
-    elif (tracker[DOUBT] == 0 or tracker[DOUBT] == _IN_MOTION) and times(
-        times(to_gravity, squared), to_gravity
-    ) > _JUMP >> 8:
+        tracker[_DD], to_drift = least(tracker[_DD] + tracker[_DRIFT_IN_DOUBT], LARGEST), 0
+    elif is_steady and times(times(to_gravity, squared), to_gravity) > _JUMP >> 8:
         doubt(tracker, _RECOVERING, 1_200_000, 0, 0)
-        _doubt_drift(tracker, tracker[_DRIFT_IN_DOUBT] - _DRIFT_UNKNOWN)
+        tracker[_DD] = least(tracker[_DD] + tracker[_DRIFT_IN_DOUBT] - _DRIFT_UNKNOWN, LARGEST)
     if tracker[FAULTED] or tracker[SUSPECT]:
         tracker[FAULTED] = to_drift = 0
         doubt(tracker, _SENSOR_FAULT, _SECOND_US, 100 * _MILLI, 100 * _MILLI)
@@ -228,9 +224,7 @@ def _apply_errors(tracker: ptr32, to_velocity: int, to_gravity: int, to_drift: i
 @viper
 def _squared(tracker: ptr32, at: int) -> int:
     """A vector's length squared, with 16 bits of fraction like its own."""
-    x = tracker[at] >> 8
-    y = tracker[at + 1] >> 8
-    z = tracker[at + 2] >> 8
+    x, y, z = tracker[at] >> 8, tracker[at + 1] >> 8, tracker[at + 2] >> 8
     return x * x + y * y + z * z
 
 
@@ -260,10 +254,6 @@ def doubt(tracker: ptr32, reason: int, wait_us: int, velocity: int, gravity: int
     tracker[DOUBT] = reason
 
 
-def _doubt_drift(tracker: ptr32, variance: int) -> None:
-    tracker[_DD] = least(tracker[_DD] + variance, LARGEST)
-
-
 def note_clipping(tracker: ptr32) -> None:
     doubt(tracker, CLIPPING, 300_000, 500 * _MILLI, 150 * _MILLI)
 
@@ -276,11 +266,9 @@ def bridge(tracker: ptr32, imu: ptr32, dt_us: int, planar: bool) -> int:
         doubt(tracker, _AFTER_GAP, _SECOND_US, guess * guess, guess * guess)
         return dt_us
     for axis in range(3):
-        tracker[GRAVITY + axis] = clamp(imu[axis] << 9, _LARGEST_GRAVITY)
-        tracker[VELOCITY + axis] = 0
+        tracker[GRAVITY + axis], tracker[VELOCITY + axis] = clamp(imu[axis] << 9, _LARGEST_GRAVITY), 0
     if not _reads_gravity(tracker, GRAVITY_SLACK * 3 // 2):  # in mid-stride, upright is the better guess
-        for axis in range(3):
-            tracker[GRAVITY + axis] = TRUE_GRAVITY << 8 if axis == 1 else 0
+        tracker[GRAVITY], tracker[GRAVITY + 1], tracker[GRAVITY + 2] = 0, TRUE_GRAVITY << 8, 0
     for at in range(_VV, _UNREST + 1):
         tracker[at] = 0
     doubt(tracker, NOT_READY, 2 * _SECOND_US, 4 * ONE, 15 * ONE)

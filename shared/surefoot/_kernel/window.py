@@ -9,18 +9,10 @@ COUNT = const(0)  # of the terms in use, in each row
 REST, TOTAL = 1, 2  # of the last dot product, and the sum of its second row
 TERMS = const(3)  # three: what each function needs besides its arguments, under 2^13 in size
 ROW = const(32)
-ACC = const(8)  # three rows, in the history's counts
-GYRO = const(ACC + 3 * ROW)  # likewise
-AHEAD = const(GYRO + 3 * ROW)
-STEPS = const(AHEAD + ROW)  # 256 times each term's place
-ONES = const(STEPS + ROW)
-ABOVE = const(ONES + ROW)
-RATES = const(ABOVE + ROW)
-ANGLES = const(RATES + ROW)
-QUIET = const(ANGLES + ROW)  # weights up to 256, for the moments in which the leg turns least
-TAPER = const(QUIET + ROW)  # weights up to 64, which fade toward both ends
-SPARE = const(TAPER + ROW)
-WINDOW_SLOTS = const(SPARE + ROW)
+ACC, GYRO = 8, 8 + 3 * ROW  # three rows each, in the history's counts
+# STEPS has 256 times each term's place. QUIET has weights up to 256, for the moments in which the leg turns
+# least, and TAPER up to 64, which fade toward both ends.
+AHEAD, STEPS, ONES, ABOVE, RATES, ANGLES, QUIET, TAPER, SPARE, WINDOW_SLOTS = range(200, 512, ROW)
 
 
 def load(rows: ptr32, blocks: ptr16, newest: int) -> None:
@@ -41,8 +33,7 @@ def load(rows: ptr32, blocks: ptr16, newest: int) -> None:
 def spread(rows: ptr32, row: int) -> int:
     low = high = rows[row]
     for at in range(row, row + rows[COUNT]):
-        low = least(low, rows[at])
-        high = most(high, rows[at])
+        low, high = least(low, rows[at]), most(high, rows[at])
     return high - low
 
 
@@ -54,9 +45,7 @@ def dot_product(rows: ptr32, one: int, other: int) -> int:
     for at in range(one, one + rows[COUNT]):
         weight = rows[other + at]
         product = rows[at] * weight
-        high += product >> 10
-        rest += product & 1023
-        total += weight
+        high, rest, total = high + (product >> 10), rest + (product & 1023), total + weight
     rows[REST], rows[TOTAL] = rest, total
     return high
 
@@ -81,9 +70,7 @@ def integrate(rows: ptr32, target: int, source: int) -> None:
     """Twice the integral back in time, at the middle of each block."""
     total = 0
     for at in range(rows[COUNT]):
-        value = rows[source + at]
-        rows[target + at] = clamp(total - value, LIMIT)
-        total -= value + value
+        rows[target + at], total = clamp(total - rows[source + at], LIMIT), total - 2 * rows[source + at]
 
 
 def weigh_quiet(rows: ptr32) -> None:
@@ -92,16 +79,12 @@ def weigh_quiet(rows: ptr32) -> None:
         spin = 0
         for row in range(GYRO, AHEAD, ROW):
             spin += (rows[row + at] >> 2) * (rows[row + at] >> 2) >> 4
-        rows[SPARE + at] = least(spin, 1 << 23)
-        floor += spin
-    floor = floor // (12 * count) + 1
-    stillest = 1 << 29
+        rows[SPARE + at], floor = least(spin, 1 << 23), floor + spin
+    floor, stillest = floor // (12 * count) + 1, 1 << 29
     for at in range(count):
-        unrest = (
-            floor + rows[SPARE + most(at - 1, 0)] + rows[SPARE + at] + rows[SPARE + least(at + 1, count - 1)]
-        )
-        rows[QUIET + at] = unrest
-        stillest = least(stillest, unrest)
+        beside = rows[SPARE + most(at - 1, 0)] + rows[SPARE + least(at + 1, count - 1)]
+        rows[QUIET + at] = floor + rows[SPARE + at] + beside
+        stillest = least(stillest, rows[QUIET + at])
     for at in range(QUIET, QUIET + count):
         share = 32 * stillest // rows[at]
         rows[at] = share * share + 4 >> 2
@@ -112,12 +95,10 @@ def level(rows: ptr32, upright: int) -> None:
     count = rows[COUNT]
     for at in range(count):
         angle = rows[ANGLES + at] - upright
-        if at > 0 and at < count - 1:
+        if 0 < at < count - 1:
             # Blocks round off the quick turns, in which the leg accelerates most. This puts them back.
             angle -= (rows[RATES + at - 1] - rows[RATES + at + 1]) // 6
         angle = angle * rows[TERMS] >> 8
-        s = sine(angle)
-        c = sine(angle + QUARTER_TURN)
-        ahead = rows[AHEAD + at]
+        s, c, ahead = sine(angle), sine(angle + QUARTER_TURN), rows[AHEAD + at]
         rows[AHEAD + at] = c * ahead - s * rows[ABOVE + at] >> 14
         rows[ABOVE + at] = s * ahead + c * rows[ABOVE + at] >> 14

@@ -22,19 +22,13 @@ def inputs(parts: "list[Any]", joint: Knee) -> "list[float | None]":
     silent = (shared[core.NOW_US] - phases[gait.NOW_US]) & CLOCK_MASK >= SILENT_US
     if silent or not phases[gait.SENSOR] or shared[core.FAULTS] & IMU:
         return values + [None] * 3
-    return values + [
-        reading[imu.ACC_X] / PER_MPS2,
-        reading[imu.ACC_Y] / PER_MPS2,
-        reading[imu.RATE_Z] / PER_DPS,
-    ]
+    ax, ay, gz = reading[imu.ACC_X], reading[imu.ACC_Y], reading[imu.RATE_Z]
+    return values + [ax / PER_MPS2, ay / PER_MPS2, gz / PER_DPS]
 
 
 class BrakeNetwork:
     def __init__(self, section: Section) -> None:
-        self._ranges = [
-            (INPUTS.index(name), low, high)
-            for name, low, high in zip(section["inputs"], section["low"], section["high"])
-        ]
+        self._ranges = list(zip(map(INPUTS.index, section["inputs"]), section["low"], section["high"]))
         self._units = list(zip(section["weights"], section["biases"], section["output_weights"]))
         self._output_bias: float = section["output_bias"]
         self._level_per_nm: float = FULL / section["full_brake_nm"]
@@ -44,10 +38,8 @@ class BrakeNetwork:
     def advise(self, parts: "list[Any]", joint: Knee) -> None:
         """Tells the kernel what it wants of the brake, which heeds that as far as the knee's state allows."""
         self.torque_nm = torque_nm = self.predict(inputs(parts, joint))
-        # A brake opposes motion either way.
-        joint.slots[knee.WANTED] = (
-            -1 if torque_nm is None else int(min(abs(torque_nm) * self._level_per_nm, FULL))
-        )
+        level = -1 if torque_nm is None else abs(torque_nm) * self._level_per_nm  # it brakes either way
+        joint.slots[knee.WANTED] = int(min(level, FULL))
 
     def predict(self, values: "list[float | None]") -> "float | None":
         """The torque, or None if an input is unknown or outside the range of the training data."""

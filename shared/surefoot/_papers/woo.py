@@ -41,15 +41,12 @@ class ComplementaryFilter:
         cells, offset_dps = parts[step.FOOT_GAIT], parts[step.CALIBRATED][imu.OFFSET + 2] / (256 * PER_DPS)
         if parts[step.CORE][core.CLIPPED] & IMU or parts[step.HEALTH][health.CLIPPED_AXIS]:
             self.clip()
-        heard = (
-            cells[gait.SENSOR]
-            and (parts[step.CORE][core.NOW_US] - cells[gait.NOW_US]) & CLOCK_MASK <= gait.GAP_US
-        )
+        silent_us = parts[step.CORE][core.NOW_US] - cells[gait.NOW_US] & CLOCK_MASK
         rate_dps = counts[imu.RATE_Z] / PER_DPS - (offset_dps if abs(offset_dps) > _LARGE_OFFSET_DPS else 0)
         dt_us, self._last_us = (time_us - self._last_us) & CLOCK_MASK, time_us
         ax, ay = counts[imu.ACC_X] / PER_MPS2, counts[imu.ACC_Y] / PER_MPS2
         self.update(dt_us, ax, ay, rate_dps, self._stance)
-        self._stance = cells[foot.STANCE] / ONE if heard else None
+        self._stance = cells[foot.STANCE] / ONE if cells[gait.SENSOR] and silent_us <= gait.GAP_US else None
 
     def clip(self) -> None:
         self._doubt = self.reason = "clipping"
@@ -68,11 +65,9 @@ class ComplementaryFilter:
             pull = dt_s * (xi * self._high_rad_s + (1 - xi) * self._low_rad_s)  # equation 11
             gyro_deg = self.angle_deg + gz * dt_s
             self.angle_deg = acc_deg + exp(-min(pull, 30.0)) * (gyro_deg - acc_deg)
-            if self._doubt:
-                self._settling += pull
-                if self._settling > _SETTLED:
-                    self._doubt = ""
-        self.reason = (
-            "no heel and toe load" if self._needs_stance and stance is None else self._weakness or self._doubt
-        )
+            self._settling += pull if self._doubt else 0.0
+            if self._settling > _SETTLED:
+                self._doubt = ""
+        lacks_stance = self._needs_stance and stance is None
+        self.reason = "no heel and toe load" if lacks_stance else self._weakness or self._doubt
         self.trusted = not self.reason

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from surefoot import Pipeline
 from surefoot._estimate import Estimate
-from surefoot._ground.cycle import UNUSABLE
 from surefoot._ground.points import Points
 from surefoot._kernel.shape import POINTS, SHAPE_ONE
 from surefoot._papers.svensson import PublishedSlope, feature
@@ -25,6 +24,8 @@ _STEADY_DEG = 1.0  # a label may change by this much within a stride or a stretc
 Mask = NDArray[np.bool_]
 Ints = NDArray[np.int64]
 Section = dict[str, Any]
+
+_UNUSABLE = ("gap", "mounting", "sensor_fault", "too_short", "too_long", "no_cycle")  # these get no number
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def trusted(strides: Strides, estimates_deg: Floats, section: Section) -> Mask:
         estimate = Estimate(str(strides.reason[row]))
         if not model._shortest_us <= duration_s * 1e6 <= model._longest_us:
             estimate.reason = "too_long"
-        if estimate.reason not in UNUSABLE and theta:
+        if estimate.reason not in _UNUSABLE and theta:
             theta.apply(map(_as_points, strides.values[row]), estimate)
         estimate.slope_deg = estimates_deg[row]
         model._doubt(estimate)
@@ -140,7 +141,7 @@ def _cycles(recording: Recording, section: Section) -> Iterator[tuple[float, flo
 def _described(
     start_s: float, end_s: float, reason: str, model: Any, section: Section
 ) -> tuple[float, float, str, Any]:
-    usable = reason not in UNUSABLE
+    usable = reason not in _UNUSABLE
     if isinstance(model, PublishedSlope):
         harmonics = MAX_HARMONICS if section["method"] == "paper" else None
         size = 2 * MAX_HARMONICS + 1 if harmonics else 3
