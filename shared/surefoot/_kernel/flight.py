@@ -1,7 +1,7 @@
 """Whether the IMU sees the ankle travel forward in this very swing, as a planted one cannot. In mm/s."""
 
 from surefoot._kernel import core as shared
-from surefoot._kernel.gait import PRESWING
+from surefoot._kernel.gait import PRESWING, STANDING
 from surefoot._kernel.history import MASK, NEWEST
 from surefoot._kernel.words import const, least, most, ptr16, ptr32, signed16, size
 
@@ -24,7 +24,7 @@ def watch_ankle(core: ptr32, speed: int, phase: int, dt_us: int, misled: int) ->
     if misled or speed < (_BACKWARD_IN_A_WALK if swung_us else _BACKWARD):
         backed_us = _LATELY_US
     if phase < PRESWING:
-        core[shared.TRAVELLING], core[shared.RESTED] = 0, 1 if speed < _RESTING else 0
+        core[shared.TRAVELLING], core[shared.RESTED] = 0, 1 if speed < _RESTING or phase == STANDING else 0
     else:
         needed = _STILL_TRAVELLING if core[shared.TRAVELLING] else _TRAVELLING
         core[shared.TRAVELLING] = 1 if speed > needed and core[shared.RESTED] and not backed_us else 0

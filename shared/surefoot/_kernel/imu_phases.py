@@ -153,7 +153,8 @@ def _stance(phases: ptr32, imu: ptr32, rate: int) -> None:
 
 def _midstance(phases: ptr32, ax: int, rate: int, lasted_us: int) -> int:
     """Returns whether a swing has begun with no push-off."""
-    if rate > phases[_SWING_DPS] and lasted_us > phases[_LEAST_STANCE_US]:
+    outdoes_last = rate > 2 * phases[_LAST_PEAK_DPS]  # which may then have been no swing at all
+    if rate > phases[_SWING_DPS] and (lasted_us > phases[_LEAST_STANCE_US] or outdoes_last):
         # Going up stairs the shank also turns this way in stance, but slower.
         low = phases[_LOW_DPS]
         if low < _WEAK_DPS if rate > _BRISK_DPS else 2 * rate > phases[_PEAK_DPS] and low < -_STILL_DPS:

@@ -107,9 +107,9 @@ def test_after_a_stall_the_brake_goes_on_before_the_readings_that_waited_are_loo
     board, seen = swinging(), []
     step = board.loop.tick._step
 
-    def spy(parts, taken):
+    def spy(parts, shared, taken):
         seen.append((board.pico.duties[BRAKE_PIN], board.loop._watches.faults, taken))
-        step(parts, taken)
+        step(parts, shared, taken)
 
     board.loop.tick._step = spy
     board.pico.clock.uptime_us += 200_000

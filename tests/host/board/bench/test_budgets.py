@@ -26,6 +26,7 @@ SCRIPT = """
 import gc, json, micropython
 from surefoot import Pipeline, Sample
 from surefoot._kernel import step
+from surefoot._readings import fill_in
 
 def main():
     with open("profile.json") as file:
@@ -54,8 +55,8 @@ main()
 """
 # Calls a second, with each @inline counted; native MicroPython's bytes for each reading; and bytes of .mpy.
 BUDGETS = {
-    "imu": {"kernel": 9700, "tick": 1020, "the rest": 1180, "garbage": 1270, "code": 58_500},
-    "everything": {"kernel": 16_200, "tick": 2620, "the rest": 1700, "garbage": 1550, "code": 74_500},
+    "imu": {"kernel": 7100, "tick": 1020, "the rest": 790, "garbage": 1100, "code": 58_500},
+    "everything": {"kernel": 16_200, "tick": 2620, "the rest": 1290, "garbage": 1280, "code": 74_500},
 }
 
 
