@@ -169,4 +169,4 @@ def test_an_offset_of_the_first_edition_is_removed_but_does_not_narrow_the_error
         for edition in (None, 2)
     )
     assert_near(old.slope_deg, new.slope_deg, 1e-6)
-    assert new.error_deg < 1.2 and old.error_deg >= 1.6
+    assert new.error_deg < 1.2 and old.error_deg >= 1.55

@@ -31,11 +31,10 @@ class Alignment:
         self.faults: list[str] = []
         self.rest_dps: Vector | None = None  # what the gyro last read at rest, in its own axes
         self._calibration, self._history, self._checks = calibration, history, checks
-        self._scale_doubts = self._agreed = self._rests = 0
+        self._scale_doubts = self._rests = 0
+        self._agreed = _WINDOWS_TO_PROVE if self.mounting.fitted else 0  # a fit has borne it out already
         self._off_scale = self._drifting = False
         self._drifts: list[Vector] = []
-        if self.mounting.fitted:  # a fit has borne it out already
-            self._agreed = _WINDOWS_TO_PROVE
         calibration.tracker[tracker.UNPROVEN] = 0 if self.mounting.fitted else 1
         calibration.imu[imu.BLOCKS_TO_NOTICE] = imu.FEWEST_BLOCKS
 
@@ -90,7 +89,8 @@ class Alignment:
             return
         # Than any walk's. A part of a stride, as on the first stair, may sweep less and leave some pull too.
         narrow, wide = window.sweep_deg < (58 if holds_a_stride else 30), window.sweep_deg > 85
-        too_little = narrow and share > 0.7 and mean_mps2 > max(10.15, quiet_mps2 + 0.15)
+        least_share = 0.7 if window.up[2] else 3  # three channels miss the turns that a small step has most
+        too_little = narrow and share > least_share and mean_mps2 > max(10.15, quiet_mps2 + 0.15)
         lacking_mps2 = min(G_MPS2, quiet_mps2) - mean_mps2
         # A brisk walk shakes the accelerometer so much that its share looks usual.
         too_much = lacking_mps2 > (0.5 if wide else 0.8) if share < 0.25 else wide and lacking_mps2 > 2

@@ -30,9 +30,10 @@ _PLANAR_READS_DEG = const(-0.7)  # one gyro axis never lies quite along the swin
 _LANDING_SHARE = const(0.5)  # of the surprise in a stride's gravity, which a badly sampled landing made
 _LANDING_MOST = const(0.4)  # times its jolt and the time between rows: no landing makes more surprise
 _STEADY_SHARE = const(0.375)  # likewise, of what strides usually read above both 1 g and their stances
+_LATER_SHARE = const(0.12)  # of a later rest of the ankle, which has less of the landing in it
 _CREEP_RADPS = const(0.4)  # a foot that tips this fast shows gravity no better than its whole stride does
 # The slope's error, as standard deviations. The factors are tuned on level walks.
-_UNFITTED_DEG = const(1.6)  # the least, since an accelerometer's forward offset of up to 80 mg hardly shows
+_UNFITTED_DEG = const(1.55)  # the least, since an accelerometer's forward offset of up to 80 mg hardly shows
 _FITTED_DEG = const(0.7)  # the least after a level walk, as a shoe's seating cannot be seen
 _ROUGHEST_DEG = const(4.0)  # a slope with a larger error is not to be acted on
 _WRONG_SIZE_DEG = const(10.0)  # for each m/s2 that gravity usually reads wrong, which betrays an offset,
@@ -84,9 +85,10 @@ class Geometry:
         gravity, jerk_mps2 = self._settle_gravity(path, unrest_mps, tipping, _LANDING_MOST * jolt * row_s)
         # The ankle is stillest as the foot comes flat. Later the heel creeps up, and the slope reads low.
         up, moved, later = unit(gravity), path.moved(0, 2, gravity), path.moved(1, 3, gravity)
+        moved = plus(moved, 1.0 if marks.stood else _LATER_SHARE, plus(later, -1.0, moved))
         rise_m, planar = dot(moved, up), is_planar(history, rows[0], rows[-1])
         pause()
-        doubt = (_PER_UNREST * unrest_mps) ** 2 + (_PER_LEAN * calibration.lever.doubt_m * tipping) ** 2
+        doubt, lean_mps = (_PER_UNREST * unrest_mps) ** 2, _PER_LEAN * calibration.lever.doubt_m * tipping
         doubt += (_PER_ROW * row_s) ** 2 + (_PER_CLIPPED * row_s * clipped_rows(history, marks)) ** 2
         doubt += (_PER_WRONG_SIZE * (calibration.gravity_mps2 - G_MPS2)) ** 2 + planar * _PLANAR_MPS**2
         level_deg = (calibration.level_deg or 0.0) + planar * _PLANAR_READS_DEG
@@ -94,8 +96,10 @@ class Geometry:
         estimate.stride_m = stride_m = length(moved) + 1e-9
         estimate.rise_m = rise_m = stride_m * sin(radians(slope_deg))
         estimate.speed_mps = speed_mps = stride_m / path.duration_s
-        later_rad = (dot(later, up) - dot(moved, up)) / stride_m
-        estimate.error_deg = self._error_deg(sqrt(doubt) / speed_mps, later_rad, jerk_mps2)
+        later_rad = (dot(later, up) - dot(moved, up)) / stride_m / (1 - _LATER_SHARE)
+        estimate.error_deg = self._error_deg(
+            sqrt(doubt) / speed_mps, later_rad, jerk_mps2, lean_mps / speed_mps
+        )
         estimate.lift_m = path.lift_m(calibration.lever_m(), later)
         estimate.turn_deg = None if planar else path.turn_deg()
         name_terrain(estimate, path, slope_deg, rise_m, stride_m * cos(radians(slope_deg)))
@@ -147,9 +151,7 @@ class Geometry:
         variance = _OFFSET_VARIANCE + _OFFSET_PER_UNREST * unrest
         return self.calibration.observe_offset(error_dps, variance) * length(error_dps)
 
-    def _learn_place(
-        self, history: History, marks: Marks, path: Path, moved: Vector, unrest_mps: float
-    ) -> None:
+    def _learn_place(self, history: History, marks: Marks, path: Path, moved: Vector, unrest: float) -> None:
         """Foot or shank, and the lever. Stairs would blur both."""
         calibration = self.calibration
         youth = 1 + 1 / calibration.lever.stances  # a lever not yet learned makes unrest and slope by itself
@@ -158,7 +160,7 @@ class Geometry:
             return
         vote = 1 if is_a_foot(history, marks, path, calibration.gyro_offset_dps[2]) else -1
         calibration.foot_votes = max(-_VOTES, min(calibration.foot_votes + vote, _VOTES)) or vote
-        if unrest_mps < _RESTLESS_MPS * youth and calibration.foot_votes < 0 and not marks.stood:
+        if unrest < _RESTLESS_MPS * youth and calibration.foot_votes < 0 and not marks.stood:
             calibration.lever.learn(path.after, path.gravity)
         calibration.apply_lever()
 
@@ -177,11 +179,12 @@ class Geometry:
         landing_mps2 = _LANDING_SHARE * max(-most, min(surprise_mps2, most)) + _STEADY_SHARE * steady_mps2
         return plus(path.gravity, -landing_mps2, up), jerk_mps2
 
-    def _error_deg(self, own_rad: float, later_rad: float, jerk_mps2: float) -> float:
+    def _error_deg(self, own_rad: float, later_rad: float, jerk_mps2: float, lean_rad: float) -> float:
         """`own_rad` is this stride's part: the error of its upward velocity, over its speed."""
         calibration = self.calibration
         share, least_deg = (_LEFT_BY_A_FIT, _FITTED_DEG) if calibration.knows_level else (1, _UNFITTED_DEG)
         wrong_deg = _WRONG_SIZE_DEG * (calibration.gravity_mps2 - G_MPS2)
         steady = wrong_deg**2 + (_EXCESS_DEG * calibration.excess_mps2) ** 2 + degrees(later_rad) ** 2
         own = degrees(own_rad) ** 2 + min(_JERK_DEG * jerk_mps2, _MOST_JERK_DEG) ** 2
-        return max(sqrt(share**2 * min(steady, _MOST_STEADY_DEG**2) + own), calibration.noise_deg, least_deg)
+        variance = max(share**2 * min(steady, _MOST_STEADY_DEG**2) + own, least_deg**2)
+        return max(sqrt(variance + degrees(lean_rad) ** 2), calibration.noise_deg)

@@ -122,7 +122,7 @@ def _take_imu(parts: Parts, shared: ptr32) -> None:
         follow_imu(phases, reading, now_us)
     if there & (core.HAS_ANKLE_PART | core.HAS_KNEE_PART):
         misled = has_stepped(shared, reading[imu.RATE_Z], parts[IMU_HISTORY], parts[IMU_VALUES], dt_us)
-        watch_ankle(shared, tracker.ankle_speed(motion, reading), phases[gait.PHASE], dt_us, misled)
+        watch_ankle(shared, motion, reading, phases[gait.PHASE], dt_us, misled)
     if shared[core.PARTS] & core.TELLS_READINGS:
         core.tell(shared, core.ON_READING, reading, 0, 6)
 

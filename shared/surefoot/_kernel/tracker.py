@@ -29,7 +29,7 @@ LEVER = const(31)  # the sensor's height above the ankle, times PER_METRE
 TRACKER_SLOTS = const(32)
 PER_METRE = const(286)  # takes a rate in 1/4 deg/s to a velocity
 
-NOT_READY, CLIPPING, _SENSOR_FAULT, _DISAGREEING, _RECOVERING, UNCALIBRATED = range(1, 7)  # the doubts
+NOT_READY, CLIPPING, _SENSOR_FAULT, DISAGREEING, _RECOVERING, UNCALIBRATED = range(1, 7)  # the doubts
 _IN_MOTION, _NEVER_QUIET, _AFTER_GAP = range(7, 10)
 
 # Gravity, and how far from it a calibrated accelerometer may read, in 1/256 m/s2.
@@ -192,7 +192,7 @@ def _share_out_errors(tracker: ptr32) -> None:
         tracker[at] = times(kept, tracker[at])
     squared, is_steady = _squared(tracker, _ERROR), tracker[DOUBT] == 0 or tracker[DOUBT] == _IN_MOTION
     if squared // _SURPRISE > spread >> (8 - coarse):
-        doubt(tracker, _DISAGREEING, _SECOND_US, least(squared, LARGEST >> 8) << 8, ONE)
+        doubt(tracker, DISAGREEING, _SECOND_US, least(squared, LARGEST >> 8) << 8, ONE)
         tracker[_DD], to_drift = least(tracker[_DD] + tracker[_DRIFT_IN_DOUBT], LARGEST), 0
     elif is_steady and times(times(to_gravity, squared), to_gravity) > _JUMP >> 8:
         doubt(tracker, _RECOVERING, 1_200_000, 0, 0)
