@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from surefoot_device._watch import Watches
 
 _POLLED_US = const(9000)  # CircuitPython's clock counts whole milliseconds
-_RARE_POLL_US = const(19_000)
+_RARE_POLL_US = const(21_000)
 _SHALLOW_BYTES = const(3000)  # of stack: from any deeper, the link would leave a tick no room
 _IDLE_PASS_US = const(25_000)
 _RAREST_PASS_US = const(64_000)

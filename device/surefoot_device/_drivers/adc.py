@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
 _RAIL_COUNTS = const(256)  # offsets keep a railed input from reading exactly 0 or 65535
-_LONGEST_BRIDGED_US = const(19_000)  # two ticks
+_LONGEST_BRIDGED_US = const(23_000)  # two ticks, or one of the rarest
 
 
 class Adc:

@@ -37,11 +37,10 @@ def reckon(
 
 
 def _pose(state: ptr32) -> "list[float]":
-    pose = [16e-6 * state[travel.TICKS]] * 13
+    x, y, z = _UNIT * state[0], _UNIT * state[1], _UNIT * state[2]
+    u, v, w = _UNIT * state[3], _UNIT * state[4], _UNIT * state[5]
+    time_s = 16e-6 * state[travel.TICKS]
+    pose = [time_s, 0, 0, 0, x, u, y * w - z * v, y, v, z * u - x * w, z, w, x * v - y * u]
     for axis in range(3):
         pose[1 + axis] = _METRES * state[travel.POSITION + axis]
-        pose[4 + 3 * axis], pose[5 + 3 * axis] = _UNIT * state[axis], _UNIT * state[3 + axis]
-    for axis in range(3):  # the third fixed axis is the cross product of the others
-        one, other = 4 + 3 * ((axis + 1) % 3), 4 + 3 * ((axis + 2) % 3)
-        pose[6 + 3 * axis] = pose[one] * pose[other + 1] - pose[other] * pose[one + 1]
     return pose

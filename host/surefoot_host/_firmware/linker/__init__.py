@@ -40,6 +40,7 @@ def link(
         thumb.set_aside(program)
     else:
         pruning.hollow_out(program, hollow)
+    pruning.cut_off_absent(program)
     kept = naming.kept_attributes(program)
     pruning.prune(program, kept)
     groups = joining.group(program, together)

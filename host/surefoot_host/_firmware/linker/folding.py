@@ -55,6 +55,22 @@ def fold(program: Program, processor: str | None, unroll: bool) -> None:
                 _settle_viper(function, processor)
                 if unroll:
                     rewrite(function, _unrolled)
+        rewrite(tree, _in_turn)
+
+
+def _in_turn(statement: Any) -> Any:
+    """`a, b = x, y` is shorter as two statements, where setting a local cannot change what follows."""
+    match statement:
+        case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if len(targets) == len(values):
+            parts = [in_place_of(statement, ast.Assign([a], b)) for a, b in zip(targets, values, strict=True)]
+            names = [{name.id for name in every(ast.Name, part)} for part in parts]
+            if all(
+                getattr(one, "id", "").startswith(LOCAL)
+                and not any(ast.unparse(one) in later for later in names[at + 1 :])
+                for at, one in enumerate(targets[:-1])
+            ):
+                return parts
+    return statement
 
 
 def _steps(limits: list[ast.expr]) -> range:

@@ -11,7 +11,7 @@ from surefoot_host._firmware.linker.program import LOCAL, Program, every, in_pla
 _SCOPES = (ast.FunctionDef, ast.Lambda, ast.ClassDef, ast.comprehension)
 _UNMOVABLE = (*_SCOPES, ast.Yield, ast.YieldFrom, ast.Global, ast.Delete, ast.Import, ast.ImportFrom)
 # MicroPython searches its heap for the frame of a function with more locals, so no smaller one may grow.
-_FEW_LOCALS = 6
+_FEW_LOCALS, _QUICK_LOCALS = 6, 16
 
 
 def merge(program: Program, kept: Collection[str], groups: Mapping[str, object], spare_small: bool) -> None:
@@ -54,8 +54,20 @@ def merge(program: Program, kept: Collection[str], groups: Mapping[str, object],
 
     for function in functions:
         complete(function)
+    for function in filter(done.__contains__, program.every(ast.FunctionDef)):
+        _busiest_first(function)
     for owner in program.every(ast.ClassDef):
         owner.body = owner.body or [ast.Pass()]
+
+
+def _busiest_first(function: ast.FunctionDef) -> None:
+    """Locals are numbered as they first appear, and only the first few are reached in one byte."""
+    given = [one.arg for one in every(ast.arg, function.args)]
+    uses = Counter(one.id for one in every(ast.Name, function) if one.id.startswith(LOCAL))
+    uses -= Counter(dict.fromkeys(given, uses.total()))
+    if len(given) + len(uses) > _QUICK_LOCALS + 4:
+        names: Any = [ast.Name(name, ast.Store()) for name, _ in uses.most_common(_QUICK_LOCALS - len(given))]
+        function.body.insert(0, in_place_of(function, ast.Assign(names, ast.Constant(0))))
 
 
 def _is_movable(function: ast.FunctionDef) -> bool:

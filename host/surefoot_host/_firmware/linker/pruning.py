@@ -12,9 +12,23 @@ _HARMLESS = ("math!", "array!")  # to call, as built-in functions are
 def hollow_out(program: Program, modules: Collection[str]) -> None:
     for module in program.trees.keys() & modules:
         for function in every(ast.FunctionDef, program.trees[module]):
-            refusal = ast.parse("raise ImportError('a part is missing')").body[0]
-            function.decorator_list, function.body = [], [in_place_of(function, refusal)]
+            function.decorator_list, function.body = [], [_refusal(function)]
             drop_annotations(function)
+
+
+def cut_off_absent(program: Program) -> None:
+    """What follows the import of a module of ours that was left out can never run."""
+    ours = {name.partition(".")[0] for name in program.trees}
+    for node in program.every(ast.stmt):
+        for block in getattr(node, "body", []), getattr(node, "orelse", []):
+            for at, one in enumerate(block):
+                module = one.module or "" if isinstance(one, ast.ImportFrom) else ""
+                if "." in module and module.partition(".")[0] in ours and module not in program.trees:
+                    block[at:] = [_refusal(one)]
+
+
+def _refusal(origin: ast.AST) -> ast.stmt:
+    return in_place_of(origin, ast.parse("raise ImportError('a part is missing')").body[0])
 
 
 def prune(program: Program, kept_attributes: Collection[str]) -> None:

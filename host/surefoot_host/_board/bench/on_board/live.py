@@ -71,7 +71,7 @@ class _Meter:
         self, work: "Callable[..., object]", ticks: "_Meter | None", clock: "Callable[[], int]"
     ) -> None:
         self.work, self._clock = work, clock
-        self.calls = self.spent_us = self.longest_gap_us = 0
+        self.calls = self.spent_us = self.spent_ns = self.longest_gap_us = 0
         self.ended = clock()
         self._ticks = ticks
 
@@ -94,6 +94,15 @@ class _Meter:
         return result
 
 
+class _Sleep(_Meter):
+    """CircuitPython's fine clock leaves garbage at every sum, so it times only the sleep, in two."""
+
+    def time(self, argument: "int | None" = None) -> None:
+        self.spent_ns -= time.monotonic_ns()
+        self.work(argument)
+        self.spent_ns += time.monotonic_ns()
+
+
 def _replace(loop: "Any", owner: object, name: str, method: object) -> None:
     state = loop._board.mask_interrupts()  # a tick must not find the owner's table half rebuilt
     setattr(owner, name, method)
@@ -104,12 +113,11 @@ def run(loop: "Any", seconds: float) -> "dict[str, Any]":
     """The timing itself counts as work, which adds about a hundredth to a Pico's share."""
     board, telemetry = loop._board, loop.telemetry
     ticks = _Meter(loop.tick._run, None, board.ticks_us)
-    # CircuitPython's fine clock is slow to read, so only the sleep gets it, for the processor's share.
-    asleep, working = (
-        _Meter(board.sleep_us, ticks, ticks_us),
-        _Meter(loop.pipeline._work, ticks, board.ticks_us),
+    sleep = _Sleep if board.runtime == "circuitpython" else _Meter
+    asleep = sleep(board.sleep_us, ticks, board.ticks_us)
+    collecting, working = (
+        _Meter(one, ticks, board.ticks_us) for one in (board.collect_garbage, loop.pipeline._work)
     )
-    collecting = _Meter(board.collect_garbage, ticks, board.ticks_us)
     note_stride, strides = telemetry.note_stride, []
 
     def counted(stride: object) -> None:
@@ -131,7 +139,7 @@ def run(loop: "Any", seconds: float) -> "dict[str, Any]":
     return {
         "seconds": elapsed_us / 1e6,
         "strides": len(strides),
-        "cpu_share": 1 - asleep.spent_us / elapsed_us,
+        "cpu_share": 1 - (asleep.spent_us + asleep.spent_ns // 1000) / elapsed_us,
         "collecting_share": collecting.spent_us / elapsed_us,
         "tick_ms": loop.tick_us / 1000,
         "worst_tick_ms": (ticks.longest_gap_us - loop.tick_us) / 1000,
