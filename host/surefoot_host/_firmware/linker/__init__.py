@@ -44,6 +44,7 @@ def link(
     kept = naming.kept_attributes(program)
     pruning.prune(program, kept)
     groups = joining.group(program, together)
+    joining.lend_constructors(program, groups)
     merging.merge(program, naming.called_from_outside(program, kept), groups, runtime == "micropython")
     files, homes = joining.join(program, groups)
     real_names = naming.shorten(program, files, homes, kept, runtime)

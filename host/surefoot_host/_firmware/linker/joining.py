@@ -1,6 +1,7 @@
 """Puts the modules that are always loaded together into one file, so that none is loaded any sooner."""
 
 import ast
+from collections import Counter
 from collections.abc import Collection, Mapping
 
 from surefoot_host._firmware.linker.program import (
@@ -71,6 +72,32 @@ def group(program: Program, together: Collection[str]) -> dict[str, object]:
         else:
             groups[module] = (package, *sorted(start for start in starts if module in starts[start]))
     return groups
+
+
+def lend_constructors(program: Program, groups: Mapping[str, object]) -> None:
+    """Where a file of its own makes a class's only objects, `__init__` moves there, and is unloaded with it."""
+    uses = Counter(name.id for name in program.every(ast.Name)) + Counter(program.exports.values())
+    classes = {one.name: one for one in program.every(ast.ClassDef) if uses[one.name] == 1 and not one.bases}
+    for module, tree in program.trees.items():
+        late = {ast.unparse(one.targets[0]): one.value for one in every(ast.Assign, tree)}
+        for call in every(ast.Call, tree) if groups[module] == module else ():
+            named = late.get(getattr(call.func, "id", ""))
+            owner = classes.get(getattr(named if isinstance(named, Imported) else call.func, "id", ""))
+            if owner is None or groups[module_of(owner.name)] == module_of(owner.name):
+                continue
+            for made in [one for one in owner.body if getattr(one, "name", "") == ".__init__"]:
+                assert isinstance(made, ast.FunctionDef)
+                if not every(ast.Return, made):
+                    owner.body = [one for one in owner.body if one is not made] or [ast.Pass()]
+                    made.name = f"{module}:new_{owner.name.rpartition(':')[2]}"
+                    made.body.append(
+                        in_place_of(made, ast.Return(ast.Name(made.args.args[0].arg, ast.Load())))
+                    )
+                    call.func, call.args = (
+                        ast.Name(made.name, ast.Load()),
+                        [ast.Call(call.func, [], []), *call.args],
+                    )
+                    tree.body.insert(0, made)
 
 
 def _is_compiled(tree: ast.Module) -> bool:
