@@ -26,7 +26,7 @@ _NEW_OFFSET_DPS = const(1.5)  # after a larger change, the stride is reckoned ag
 _OFFSET_VARIANCE = const(2)  # of what a stride shows of the gyro's offset, in (deg/s)2,
 _OFFSET_PER_UNREST = const(1200)  # and more for each (m/s)2 of unrest
 _UNREST_PER_DPS = const(0.006)  # that an offset makes by itself until it is learned
-_PLANAR_READS_DEG = const(-0.7)  # one gyro axis never lies quite along the swing's, and sees too little of it
+_PLANAR_LOW_DEG = const(0.7)  # one gyro axis never lies quite along the swing's, and sees too little of it
 _LANDING_SHARE = const(0.5)  # of the surprise in a stride's gravity, which a badly sampled landing made
 _LANDING_MOST = const(0.4)  # times its jolt and the time between rows: no landing makes more surprise
 _STEADY_SHARE = const(0.375)  # likewise, of what strides usually read above both 1 g and their stances
@@ -91,7 +91,7 @@ class Geometry:
         doubt, lean_mps = (_PER_UNREST * unrest_mps) ** 2, _PER_LEAN * calibration.lever.doubt_m * tipping
         doubt += (_PER_ROW * row_s) ** 2 + (_PER_CLIPPED * row_s * clipped_rows(history, marks)) ** 2
         doubt += (_PER_WRONG_SIZE * (calibration.gravity_mps2 - G_MPS2)) ** 2 + planar * _PLANAR_MPS**2
-        level_deg = (calibration.level_deg or 0.0) + planar * _PLANAR_READS_DEG
+        level_deg = (calibration.level_deg or 0.0) - planar * _PLANAR_LOW_DEG
         estimate.slope_deg = slope_deg = degrees(atan2(rise_m, length(cross(moved, up)))) - level_deg
         estimate.stride_m = stride_m = length(moved) + 1e-9
         estimate.rise_m = rise_m = stride_m * sin(radians(slope_deg))

@@ -75,7 +75,7 @@ def group(program: Program, together: Collection[str]) -> dict[str, object]:
 
 
 def lend_constructors(program: Program, groups: Mapping[str, object]) -> None:
-    """Where a file of its own makes a class's only objects, `__init__` moves there, and is unloaded with it."""
+    """Where a file of its own makes a class's only objects, `__init__` moves there, to be unloaded too."""
     uses = Counter(name.id for name in program.every(ast.Name)) + Counter(program.exports.values())
     classes = {one.name: one for one in program.every(ast.ClassDef) if uses[one.name] == 1 and not one.bases}
     for module, tree in program.trees.items():

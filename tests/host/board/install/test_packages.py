@@ -1,5 +1,6 @@
 """The two ways to get Surefoot without a checkout: pip on the laptop, and mip on a board."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -85,3 +86,13 @@ def test_every_module_is_valid_micropython(tmp_path):
         command = [mpy_cross.mpy_cross, "-march=armv6m", "-o", tmp_path / "module.mpy", source]
         complaints.append(subprocess.run(command, capture_output=True, text=True).stderr)
     assert not "".join(complaints)
+
+
+def test_no_constant_needs_sums_with_floats():
+    """MicroPython up to 1.25 refuses even const(-0.5), which the later one that runs these tests takes."""
+    for name, source in sources.all_modules().items():
+        for call in ast.walk(ast.parse(source.read_text())):
+            if isinstance(call, ast.Call) and ast.unparse(call.func) == "const":
+                parts = list(ast.walk(call.args[0]))[1:]
+                floats = [one for one in parts if isinstance(getattr(one, "value", one), float | ast.Div)]
+                assert not floats, f"{name}, line {call.lineno}"
