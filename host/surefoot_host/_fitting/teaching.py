@@ -23,7 +23,7 @@ _STEEPEST_RAMP_DEG = 13.0
 _MEASURED = ("", "uncertain", "stairs")  # a stride too noisy to trust alone still counts in a mean
 # What geometry is usually out by, when no level walk has shown it: on a sound accelerometer, and on one
 # whose own offsets had to be found from the same strides.
-_OFFSET_DEG, _CALIBRATED_OFFSET_DEG = 0.8, 2.0
+_OFFSET_DEG, _CALIBRATED_OFFSET_DEG = 0.8, 2.5
 
 
 class _Walk(NamedTuple):

@@ -70,7 +70,8 @@ class Window:
         self.shaken = True
 
     def walking(self) -> bool:
-        return self.clarity > 0.65 and self.sweep_deg > 25 and self.quiet_mps2 > 5
+        least_deg = 12 if self.clarity > 1 else 25  # a weak leg sweeps little, so it must be clearer
+        return self.clarity > 0.65 and self.sweep_deg > least_deg and self.quiet_mps2 > 5
 
     def _is_still(self) -> bool:
         self._rows[window.COUNT] = _STILL_BLOCKS

@@ -113,6 +113,12 @@ def test_after_a_stroke_a_trigger_fires_in_nearly_every_stride_and_never_twice(d
         assert len(counts) > 40 and np.mean(counts) >= 0.95 and counts.max() == 1
 
 
+def test_a_leg_that_sweeps_only_16_deg_gets_its_cue_too(data, tmp_path):
+    recording = read_recording(data / "stroke_treadmill_shank/P03/right.csv.gz")
+    counts = firings(recording, program_in(tmp_path))[80]
+    assert len(counts) > 100 and np.mean(counts) >= 0.95 and counts.max() == 1
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("fault", ["i2c-error", "imu-frozen"])
 def test_a_sensor_that_fails_with_the_buzzer_on_stops_it_and_the_triggers(fault):

@@ -143,6 +143,20 @@ def test_modules_that_are_certain_to_be_loaded_are_joined(monkeypatch):
     assert len(link(modules, ["box"], together=["box.a", "box.b"]).texts) == 3
 
 
+def test_a_constructor_goes_to_the_file_that_alone_calls_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("surefoot_host._firmware.linker.joining._TINY_NODES", 0)
+    modules = {
+        "box": "from box.parts import size\n__all__ = ['run']\n"
+        "def run():\n from box.start import make\n return size(make(3)), size(make(4))",
+        "box.parts": "class Part:\n def __init__(self, side): self.area = side * 1234\n"
+        "def size(part): return part.area",
+        "box.start": "from box.parts import Part\ndef make(number): return Part(side=number)",
+    }
+    assert [name for name, text in link(modules, ["box"]).texts.items() if "1234" in text] == ["box.start"]
+    installed(modules, tmp_path)
+    assert run_script("native", "import box\nprint(box.run())", imports=[tmp_path]) == "(3702, 4936)\n"
+
+
 @pytest.mark.parametrize("plain", [False, True])
 def test_a_kernel_gives_the_same_as_machine_code_and_as_bytecode(tmp_path, plain):
     installed(KERNEL, tmp_path, plain=plain)

@@ -9,39 +9,17 @@ from surefoot_host._firmware.facts import LEAST_FREE_BYTES
 _PER_COMPILED_BYTE = {"micropython": 1.33, "circuitpython": 1.5}
 _SOURCE_PER_COMPILED_BYTE = 2.2
 _PER_PARSED_BYTE, _PER_LOADED_BYTE = 4, 1.3  # of a profile
-# Modules that the firmware holds only while it starts, or only if asked or if a chip is found.
-_PASSING = (
-    *(
-        "._trial",
-        "._known",
-        "._boot",
-        "._outputs",
-        "._presets",
-        "._start",
-        "._wiring",
-        "._parsing",
-        "._readings",
-    ),
-    *("._program", "._program.program", "._program.script", "._program.sensors", "._program.handlers"),
-    *(
-        "._program.triggers",
-        "._kernel.judge",
-        "._methods",
-        "._store",
-        ".fourier",
-        "._link.listener",
-        "._link.requests",
-        "._link.log",
-        ".lsm6ds",
-        ".hx711_pins",
-    ),
-)
+_BESIDES_BYTES = {"circuitpython": 11_000}  # its stack, and lists where MicroPython has arrays
+# Modules that the firmware holds only while it starts, and those that it loads only when they are needed.
+_STARTING = "_trial _known _boot _outputs _presets _start _wiring _store _parsing _readings _methods fourier"
+_ON_CALL = "_program program script sensors handlers triggers listener requests log lsm6ds hx711_pins"
 
 
 def staying(code: Mapping[str, bytes]) -> dict[str, str]:
     """The modules that stay in memory, each with its path."""
     names = {path.rpartition(".")[0].removesuffix("/__init__").replace("/", "."): path for path in code}
-    return {name: path for name, path in names.items() if not name.endswith(_PASSING)}
+    passing = _STARTING.split() + _ON_CALL.split()
+    return {name: path for name, path in names.items() if name.rpartition(".")[2] not in passing}
 
 
 def board_text(profile: Profile) -> bytes:
@@ -53,7 +31,7 @@ def loaded_bytes(runtime: str, code: Mapping[str, bytes], profile: Profile) -> i
         len(code[path]) / (_SOURCE_PER_COMPILED_BYTE if path.endswith(".py") else 1)
         for path in staying(code).values()
     )
-    return round(
+    return _BESIDES_BYTES.get(runtime, 0) + round(
         _PER_COMPILED_BYTE.get(runtime, 0) * compiled_bytes + _PER_LOADED_BYTE * len(board_text(profile))
     )
 

@@ -93,6 +93,7 @@ def test_no_constant_needs_sums_with_floats():
     for name, source in sources.all_modules().items():
         for call in ast.walk(ast.parse(source.read_text())):
             if isinstance(call, ast.Call) and ast.unparse(call.func) == "const":
-                parts = list(ast.walk(call.args[0]))[1:]
-                floats = [one for one in parts if isinstance(getattr(one, "value", one), float | ast.Div)]
+                sums = [one for one in ast.walk(call) if isinstance(one, ast.UnaryOp | ast.BinOp)]
+                parts = [getattr(part, "value", part) for one in sums for part in ast.walk(one)]
+                floats = [part for part in parts if isinstance(part, float | ast.Div)]
                 assert not floats, f"{name}, line {call.lineno}"

@@ -1,10 +1,12 @@
 """The firmware on real MicroPython and CircuitPython on the emulated Pico."""
 
+import json
 import struct
 
 import numpy as np
 import pytest
 
+from runtimes import REPOSITORY
 from surefoot._sample import IMU_CHANNELS
 from surefoot_host._firmware.decoder import request
 from surefoot_host._simulation.twin.live import LEAD_IN_S
@@ -34,6 +36,18 @@ def test_real_recordings_come_through_gpio_and_i2c(either_firmware, data):
     (hx711,) = board.rig.hx711s.values()
     assert hx711.words_read > 60 and hx711.longest_pulse_us <= 50
     assert not board.emulator.mcu.watchdog.timer.enable  # Ctrl-C has stopped it
+
+
+def test_the_plain_source_that_mip_installs_finds_slopes_on_a_pico(pico_firmware):
+    from surefoot_host._simulation.twin.emulated import EmulatedTwin
+
+    listed = json.loads((REPOSITORY / "package.json").read_text())["urls"]
+    files = {f"lib/{path}": (REPOSITORY / source).read_bytes() for path, source in listed}
+    files["main.py"] = (REPOSITORY / "device/main.py").read_bytes()
+    board = EmulatedTwin(pico_firmware, walk(6, IMU_CHANNELS), code=lambda _: files)
+    board.advance(LEAD_IN_S + 6)
+    heard = heard_in(board.read(), board.origin_s)
+    assert not heard.faults and any(stride["slope_trusted"] for stride in heard.strides)
 
 
 def emulated_twin(firmware, **options):
