@@ -13,7 +13,7 @@ from surefoot._vectors import dot, length, plus, unit
 
 USUAL_M = (0.0, 0.18, 0.0)  # ahead of the ankle, above it and beside it
 _START_M = (-0.014, 0.0, 0.0)  # of the line, which leans ahead of the Y axis,
-_AHEAD_RAD = const(0.145)  # because a shin stands out more toward the knee
+_AHEAD_RAD, _AHEAD_M = 0.145, 0.038  # because a shin stands out more toward the knee, by this at most
 _ASKEW_RAD = const(0.4)  # a Y axis that leans further as the foot comes flat is not along the shank,
 _WHOLLY_RAD = const(0.15)  # and over this much more, gravity takes its place
 _FIRMNESS = const(0.03)  # of the belief in the first height, against a stance's bend per metre in (rad/s)2
@@ -42,7 +42,8 @@ class Lever:
             x, y, _ = stance.seen(0, gravity)
             lean_rad = self._lean_rad + share * (atan2(-x, y) - self._lean_rad)
             kept_rad = lean_rad * max(0.0, min(1 - (abs(lean_rad) - _ASKEW_RAD) / _WHOLLY_RAD, 1.0))
-            line = sin(_AHEAD_RAD + kept_rad - lean_rad), cos(_AHEAD_RAD + kept_rad - lean_rad), 0.0
+            ahead_rad = min(_AHEAD_RAD, _AHEAD_M / length(self.metres)) + kept_rad - lean_rad
+            line = sin(ahead_rad), cos(ahead_rad), 0.0
         bend, per_metre = stance.bend(gravity, _START_M, line)
         weight = self._weight + share * (dot(per_metre, per_metre) - self._weight)
         total = self._total + share * (dot(per_metre, bend) - self._total)
