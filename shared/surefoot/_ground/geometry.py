@@ -146,7 +146,7 @@ class Geometry:
         turned = rate(path.before.gravity(), path.after.gravity(), radians(path.duration_s * G_MPS2))
         error_dps = path.after.seen(2, cross(path.up, turned))
         unrest = unrest_mps**2
-        if self.calibration.strides < 3:
+        if self.calibration.offset_variance > 2 * _OFFSET_VARIANCE:  # or an odd stride would excuse itself
             unrest = max(0.0, unrest - (_UNREST_PER_DPS * length(error_dps)) ** 2)
         variance = _OFFSET_VARIANCE + _OFFSET_PER_UNREST * unrest
         return self.calibration.observe_offset(error_dps, variance) * length(error_dps)

@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from served_boards import NativeBoard
+from runtimes import REPOSITORY
+from served_boards import NativeBoard, emulated_pico
 from surefoot_device import _store
 from surefoot_host import SurefootError, flash, save_profile
 from surefoot_host._board.install import flashing
@@ -249,3 +250,12 @@ def test_a_program_that_does_not_start_fails_the_flash_with_its_line(board, tmp_
     (tmp_path / "mine.py").write_text("from surefoot_device import Leg\nLeg().on('heelstrike', print)\n")
     stopped_by = flash(port=board.port, program=tmp_path / "mine.py").stopped_by
     assert "no event is called 'heelstrike'" in stopped_by and 'program.py", line 2' in stopped_by
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_working_program_is_seen_to_start_on_the_emulated_pico(either_firmware):
+    with emulated_pico(either_firmware) as pico:
+        name = "cue_circuitpython.py" if pico.emulator.is_circuitpython else "cue.py"
+        done = flash(port=pico.port, program=REPOSITORY / "examples" / name)
+        assert done.has_program and not done.stopped_by
+        assert not flash(port=pico.port).copied  # so it lets go for the next flash

@@ -55,3 +55,15 @@ def test_a_real_bicycle_is_not_walked_on(data):
     rows = list(replay(data / "activities_shank/P01/bicycling02_r_range250.csv.gz"))
     assert len(rows) > 20
     assert sum(row["slope_trusted"] or row["terrain"] != "unknown" for row in rows) <= 1
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_one_odd_stride_at_the_start_teaches_no_false_gyro_offset(data):
+    recording = read_recording(data / "stroke_treadmill_shank/P08/right.csv.gz")
+    start_s = recording.time_s[recording.columns["speed_mps"] > 0][0]
+
+    def speed_mps(from_s):
+        rows = replay(recording.between(from_s, start_s + 25), live=True)
+        return np.median([row["speed_mps"] or 0 for row in rows if row["start_s"] > start_s])
+
+    assert speed_mps(start_s) == pytest.approx(speed_mps(0), rel=0.1)  # which starts from standing
