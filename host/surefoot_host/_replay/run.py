@@ -124,7 +124,8 @@ def _replay_one(
         traces.append(trace := Trace(name))
         pieces = trace.through(pieces)
     rows = _rows(pipeline, watch, pieces, name, per, trace)
-    return judged(rows, name, profile) if per == "stride" else rows
+    is_explained = not profile and doubt_of_newtons(start)
+    return judged(rows, name, profile) if per == "stride" and not is_explained else rows
 
 
 def _as_logged(log: BoardLog, profile: Profile, per: str, traces: list[Trace] | None) -> Iterator[Row]:

@@ -485,6 +485,7 @@ def test_openexos_foot_sensors_are_found_and_are_no_newtons(tmp_path):
     with pytest.warns(SurefootWarning) as caught:
         list(replay(path, sensor="right"))
     assert "cannot be newtons" in str(caught[0].message)
+    assert not [one for one in caught if "walking?" in str(one.message)]
 
 
 def test_a_tools_usual_unit_gives_way_to_the_values(tmp_path):
