@@ -133,9 +133,13 @@ class Loop:
     def _attend_if_due(self) -> None:
         if self._attending or not (self.polled or self.telemetry.busy):  # then nothing waits for it
             return
-        is_due = (self._due - self._ticks_us()) & TICKS_MASK > _RAREST_PASS_US
-        if is_due and self._board.stack_use() < _SHALLOW_BYTES:
+        if (self._due - self._ticks_us()) & TICKS_MASK <= _RAREST_PASS_US:
+            return
+        if self._board.stack_use() < _SHALLOW_BYTES:
             self._attend()
+        elif self.polled:  # the tick alone needs less stack, and cannot wait
+            self._due = (self._ticks_us() + self.tick_us) & TICKS_MASK
+            self.tick.run()
 
     def _attend(self) -> None:
         """The quick part, which also breaks in on the stride's work."""

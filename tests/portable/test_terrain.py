@@ -1,3 +1,5 @@
+import gc
+
 from checks import assert_near, message_of
 from surefoot import Pipeline, ProfileError, Sample
 
@@ -57,11 +59,16 @@ def run(pipeline, *parts):
     return strides + pipeline.finish(), known_ms
 
 
+def check_the_first_stair(classifier):
+    strides, _ = run(pipeline_with(classifier), stride(LEVEL), stride(STAIR), stride(STAIR), still(1300))
+    assert [each.terrain for each in strides] == ["level", "stairs_up", "stairs_up"]
+    assert all(0.5 < each.terrain_confidence <= 1 for each in strides)
+
+
 def test_each_classifier_names_the_first_stair():
     for classifier in MODELS:
-        strides, _ = run(pipeline_with(classifier), stride(LEVEL), stride(STAIR), stride(STAIR), still(1300))
-        assert [each.terrain for each in strides] == ["level", "stairs_up", "stairs_up"]
-        assert all(0.5 < each.terrain_confidence <= 1 for each in strides)
+        check_the_first_stair(classifier)
+        gc.collect()  # or CircuitPython builds the next pipeline among the remains of this one
 
 
 def test_the_confidence_is_the_share_of_the_vote():

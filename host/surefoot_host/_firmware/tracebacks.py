@@ -13,6 +13,7 @@ from typing import Any
 _FRAME = re.compile(r'File "(sf-[0-9a-f]{8})/(\d+)"(?:, line (\d+))?(?:, in (\S+))?')
 _STAMP = re.compile(r"sf-[0-9a-f]{8}")
 _QUOTED = re.compile(r"(attribute |name |import name )?'(\w+)'( object)?")
+_MOST_GUESSES = 3
 _maps: dict[str, Any] = {}  # of the builds that this process has made or read
 
 
@@ -50,6 +51,8 @@ def readable(text: str) -> str:
                     for path, _, function in known["origins"][int(match[2])].values()
                     if function in (*real, match[4]) and function != "<module>"
                 }
+                if len(places) > _MOST_GUESSES:
+                    return f"One of {len(places)} files, in {(real or [match[4]])[0]}"
                 if places:
                     return " or ".join(sorted(places))
             if match[1] == found[0]:

@@ -172,6 +172,7 @@ def test_its_own_imu_and_its_mistakes_on_a_pico(write, pico_firmware):
     )
     with pytest.warns(match=r'handler-error .*no speed.*"program.py", line 15'):
         rows = list(twin(WALK, program=program, firmware=pico_firmware))
+    assert "gap" not in [row["reason"] for row in rows]  # it has no queue, so no tick may be long late
     assert [row["slope_deg"] for row in rows[-4:]] == pytest.approx([3] * 4, abs=1.5)
 
 

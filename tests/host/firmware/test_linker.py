@@ -8,6 +8,7 @@ from runtimes import run_script
 from surefoot_host import SurefootError
 from surefoot_host._firmware import tracebacks
 from surefoot_host._firmware.building import build
+from surefoot_host._firmware.facts import CIRCUITPYTHON_MPY
 from surefoot_host._firmware.linker import link
 
 WORDS = """
@@ -258,3 +259,19 @@ def test_a_traceback_is_made_readable_by_a_later_command(tmp_path, monkeypatch):
     assert f'File "box/things.py", line {line}, in report' in tracebacks.readable(said)
     assert "has no attribute 'shifted'" in tracebacks.readable(said)
     assert "names are shortened" in tracebacks.readable(re.sub(r"sf-\w+", "sf-00000000", said))
+
+
+@pytest.mark.parametrize(
+    ("count", "said"),
+    [
+        (2, 'File "box/m0.py", in __init__ or File "box/m1.py", in __init__'),
+        (5, "One of 5 files, in __init__"),
+    ],
+)
+def test_circuitpythons_traceback_has_no_lines_and_names_few_guesses(tmp_path, count, said):
+    modules = {f"box.m{at}": f"class C{at}:\n def __init__(self): self.at = {at}" for at in range(count)}
+    modules["box"] = "".join(f"from box.m{at} import C{at}\n" for at in range(count))
+    modules["box"] += f"__all__ = {[f'C{at}' for at in range(count)]}"
+    (data,) = build(saved(modules, tmp_path), ["box"], CIRCUITPYTHON_MPY).values()
+    label = re.search(rb"sf-\w+/0", data)[0].decode()
+    assert tracebacks.readable(f'File "{label}", line 1, in __init__') == said

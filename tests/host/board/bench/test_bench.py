@@ -123,19 +123,10 @@ def test_strain_alone_keeps_up_on_the_emulated_pico(either_firmware):
 @pytest.mark.filterwarnings("ignore:CircuitPython leaves")
 def test_strain_imu_and_joints_lose_nothing_on_the_emulated_pico(either_firmware):
     figures = bench(firmware=either_firmware, seconds=7)
-    assert figures["missed_samples"] == 0 and figures["strides"] >= 5 and figures["cpu_share"] < 0.85
+    assert figures["missed_samples"] == 0 and figures["strides"] >= 5 and figures["cpu_share"] < 0.7
     assert "software-error" not in figures["faults"]
-    named = {
-        "reading imu",
-        "reading strain",
-        "angle",
-        "phases",
-        "slope and terrain",
-        "ankle",
-        "knee",
-        "outputs",
-    }
-    assert named < {stage["name"] for stage in figures["stages"]}
+    shares = {stage["name"]: stage["cpu_share"] for stage in figures["stages"]}
+    assert shares["the tick"] > 0.05 and shares["the stride's half"] > 0.05
 
 
 @pytest.mark.parametrize("output", ["streaming", "logging"])
