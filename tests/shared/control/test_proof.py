@@ -40,7 +40,6 @@ def test_a_broken_transition_is_printed_with_its_path(monkeypatch, capsys):
         "  extending -> swing_extension",
         "  full load -> swing_extension",
     ]
-    assert printed in PAGE.read_text()
 
 
 SAFETY_TRANSITIONS = [

@@ -74,6 +74,10 @@ def test_any_dialect_gives_back_the_numbers(
     assert got.tolist() == [[float(cell) for cell in row] for row in cells]
 
 
+def test_a_last_row_that_ends_in_a_carriage_return_is_in_the_first_block(read):
+    assert read(b"time_s,strain\r0,21\r")[0].columns["strain"].tolist() == [21]
+
+
 @seeded
 @given(edits=DAMAGE)
 def test_a_damaged_file_gives_a_message_or_a_sound_recording(read, edits):

@@ -189,7 +189,8 @@ def _whole_lines(texts: Iterator[str], notes: Notes) -> Iterator[Block]:
     text = next(texts, "")
     for following in filter(None, texts):
         _check_line_lengths(text, line, notes)
-        whole, ending, rest = text.rpartition("\n")
+        # The decoder holds a last carriage return back, which is no reason to start a block.
+        whole, ending, rest = ("", "", text) if following == "\n" else text.rpartition("\n")
         if ending:
             yield Block(line, whole)
             line += whole.count("\n") + 1
