@@ -78,6 +78,11 @@ def test_a_last_row_that_ends_in_a_carriage_return_is_in_the_first_block(read):
     assert read(b"time_s,strain\r0,21\r")[0].columns["strain"].tolist() == [21]
 
 
+def test_a_cell_between_bars_may_hold_a_line_break(read):
+    text = "strain|remark|time_s\n" + "".join(f'{at}|"two\nlines"|{at / 80}\n' for at in range(40))
+    assert read(text.encode())[0].columns["strain"].tolist() == list(range(40))
+
+
 @seeded
 @given(edits=DAMAGE)
 def test_a_damaged_file_gives_a_message_or_a_sound_recording(read, edits):

@@ -28,8 +28,8 @@ _PRINTED_BYTES = re.compile(r"^b'(.*?)(?:\\r)?(?:\\n)?'$", re.MULTILINE)  # a sc
 # A spreadsheet that expects another delimiter puts each row in one cell, and saves it so.
 _WRAPPED = re.compile(r'^(?:"([^"\n]*)"|([^";\n]*,[^";\n]*)(?=;))[,;]*$', re.MULTILINE)
 _PRINTED_TUPLE = re.compile(r"^[(\[]([^()\[\]\n]+)[)\]]$", re.MULTILINE)  # as Mu and Thonny plot them
-_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")+$')
-_STARTS_AS_ROW = re.compile(r"[-+\d.:]+[,;\t]")
+_OPEN_QUOTE = re.compile(r'(?:^|[,;|\t])"(?:[^"]|"")+$')
+_STARTS_AS_ROW = re.compile(r"[-+\d.:]+[,;|\t]")
 _MOST_LINES_IN_A_CELL = 10
 
 
